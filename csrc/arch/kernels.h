@@ -1,0 +1,46 @@
+/* The multiply-accumulate kernels. The only place that asks what the target is.
+ *
+ * AVR parts with a multiplier get theirs automatically. On MSP430, define AMB_MSP430_MULTIPLIER as
+ * the address of the MPY register. AMB_PORTABLE forces the plain C twins, which give the same bits.
+ *
+ * amb_mul16(a, b) is the exact 32-bit product, inline. In the others, counts run from 1 to 255,
+ * Q14 products round half up, and results wrap: callers argue their own ranges. */
+#ifndef AMBULA_KERNELS_H
+#define AMBULA_KERNELS_H
+
+#include <stdint.h>
+
+#if !defined(AMB_PORTABLE) && defined(__AVR_HAVE_MUL__)
+#define AMB_KERNELS_AVR
+#include "mul_avr.h"
+#elif !defined(AMB_PORTABLE) && defined(AMB_MSP430_MULTIPLIER)
+#define AMB_KERNELS_MSP430
+#include "mul_msp430.h"
+#else
+#define AMB_KERNELS_PORTABLE
+static inline int32_t amb_mul16(int16_t a, int16_t b)
+{
+    return (int32_t)a * b;
+}
+#endif
+
+/* For per-sample code, where -Os would otherwise pay for a call to save a few bytes. */
+#if defined(__GNUC__) && defined(__OPTIMIZE__)
+#define AMB_INLINE static inline __attribute__((always_inline))
+#define AMB_NOINLINE __attribute__((noinline))
+#else
+#define AMB_INLINE static inline
+#define AMB_NOINLINE
+#endif
+
+/* The sum of a[i] * b[i], modulo 2^32. */
+int32_t amb_dot16(const int16_t *a, const int16_t *b, uint8_t count);
+
+/* into[i] += from[i] * from_q14. The two may be the same array. */
+void amb_add_scaled16(int16_t *into, const int16_t *from, int16_t from_q14, uint8_t count);
+
+/* into[i] = into[i] * into_q14 + from[i] * from_q14, rounded once. */
+void amb_mix16(int16_t *into, int16_t into_q14, const int16_t *from, int16_t from_q14,
+               uint8_t count);
+
+#endif

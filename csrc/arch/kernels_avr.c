@@ -1,0 +1,99 @@
+#include "kernels.h"
+
+#ifdef AMB_KERNELS_AVR
+
+/* clang-format off */
+
+#define LOAD(value, pointer)                     \
+    "ld %A[" value "], %a[" pointer "]+ \n\t"    \
+    "ld %B[" value "], %a[" pointer "]+ \n\t"
+
+#define ACCUMULATE(x, y)             \
+    "muls %B[" x "], %B[" y "] \n\t" \
+    "add  %C[sum], r0          \n\t" \
+    "adc  %D[sum], r1          \n\t" \
+    "mul  %A[" x "], %A[" y "] \n\t" \
+    "add  %A[sum], r0          \n\t" \
+    "adc  %B[sum], r1          \n\t" \
+    "adc  %C[sum], %[zero]     \n\t" \
+    "adc  %D[sum], %[zero]     \n\t" \
+    AMB_AVR_CROSS(x, y)              \
+    AMB_AVR_CROSS(y, x)
+
+/* Leaves bits 14 to 29 in the upper word of %[sum], and bit 13, which rounds, in the carry. */
+#define SHIFT_Q14        \
+    "lsl %B[sum]   \n\t" \
+    "rol %C[sum]   \n\t" \
+    "rol %D[sum]   \n\t" \
+    "lsl %B[sum]   \n\t" \
+    "rol %C[sum]   \n\t" \
+    "rol %D[sum]   \n\t" \
+    "lsl %B[sum]   \n\t"
+
+#define STORE_AND_LOOP             \
+    "st   %a[into]+, %C[sum] \n\t" \
+    "st   %a[into]+, %D[sum] \n\t" \
+    "dec  %[count]           \n\t" \
+    "brne 1b                 \n\t" \
+    "clr  r1"
+
+#define DOT_TERM LOAD("x", "a") LOAD("y", "b") ACCUMULATE("x", "y")
+
+int32_t amb_dot16(const int16_t *a, const int16_t *b, uint8_t count)
+{
+    int32_t sum = 0;
+    int16_t x, y;
+    /* Two terms a round; an odd count enters at the second. */
+    __asm__("lsr  %[count] \n\t"
+            "brcc 1f       \n\t"
+            "inc  %[count] \n\t"
+            "rjmp 2f       \n"
+            "1:" DOT_TERM
+            "2:" DOT_TERM
+            "dec  %[count] \n\t"
+            "brne 1b       \n\t"
+            "clr  r1"
+            : [sum] "+&r"(sum), [x] "=&a"(x), [y] "=&a"(y), [a] "+&x"(a), [b] "+&z"(b),
+              [count] "+&r"(count)
+            : [zero] "r"((uint8_t)0)
+            : "memory");
+    return sum;
+}
+
+void amb_add_scaled16(int16_t *into, const int16_t *from, int16_t from_q14, uint8_t count)
+{
+    int32_t sum;
+    int16_t x;
+    __asm__ volatile("1:" LOAD("x", "from") AMB_AVR_PRODUCT("x", "gain") SHIFT_Q14
+                     "ld  %A[x], %a[into]   \n\t"
+                     "ldd %B[x], %a[into]+1 \n\t"
+                     "adc %C[sum], %A[x]    \n\t"
+                     "adc %D[sum], %B[x]    \n\t"
+                     STORE_AND_LOOP
+                     : [sum] "=&r"(sum), [x] "=&a"(x), [from] "+&x"(from), [into] "+&z"(into),
+                       [count] "+&r"(count)
+                     : [gain] "a"(from_q14), [zero] "r"((uint8_t)0)
+                     : "memory");
+}
+
+void amb_mix16(int16_t *into, int16_t into_q14, const int16_t *from, int16_t from_q14,
+               uint8_t count)
+{
+    int32_t sum;
+    int16_t x;
+    __asm__ volatile("1:" LOAD("x", "from") AMB_AVR_PRODUCT("x", "gain")
+                     "ld  %A[x], %a[into]   \n\t"
+                     "ldd %B[x], %a[into]+1 \n\t"
+                     ACCUMULATE("x", "keep") SHIFT_Q14
+                     "adc %C[sum], %[zero]  \n\t"
+                     "adc %D[sum], %[zero]  \n\t"
+                     STORE_AND_LOOP
+                     : [sum] "=&r"(sum), [x] "=&a"(x), [from] "+&x"(from), [into] "+&z"(into),
+                       [count] "+&r"(count)
+                     : [gain] "a"(from_q14), [keep] "a"(into_q14), [zero] "r"((uint8_t)0)
+                     : "memory");
+}
+
+/* clang-format on */
+
+#endif

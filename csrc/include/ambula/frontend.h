@@ -1,0 +1,41 @@
+/* Front end: ADC counts with any electrode offset in, microvolts about zero out.
+ *
+ * A first-order high-pass with a time constant of 2 s (0.08 Hz), low enough to keep the ST level.
+ * The first sample is taken as the offset. The output saturates at +-32.767 mV and takes the
+ * offset along when it does, so the ECG is back as soon as the input stops moving. No delay. */
+#ifndef AMBULA_FRONTEND_H
+#define AMBULA_FRONTEND_H
+
+#include "ambula/common.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define AMB_FRONTEND_MAX_COUNTS_PER_MV 100000
+
+typedef struct {
+    uint16_t fs_hz;         /* 125 to 1000 */
+    uint32_t counts_per_mv; /* at the electrodes, 1 to 100000 */
+} amb_frontend_config;
+
+typedef struct {
+    int32_t uv_per_count_q14;
+    int32_t max_change;
+    int32_t previous;
+    int32_t level_uv_q14;
+    int16_t leak_q14;
+    int16_t ecg_uv;
+    bool started;
+} amb_frontend;
+
+amb_status amb_frontend_init(amb_frontend *state, const amb_frontend_config *config);
+
+/* Takes signed or unsigned 24-bit counts; anything beyond -2^23 .. 2^24 - 1 is clamped. */
+int16_t amb_frontend_step(amb_frontend *state, int32_t counts);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,68 @@
+/* Scalar arithmetic. "Floor" rounds toward minus infinity, "half up" rounds ties toward plus
+ * infinity. */
+#ifndef AMBULA_ARITH_H
+#define AMBULA_ARITH_H
+
+#include "../arch/kernels.h"
+#include "ambula/common.h"
+
+/* C99 leaves two things to the compiler that the core relies on: >> of a negative number floors,
+ * and conversion to a narrower signed type wraps. A compiler that differs stops here. */
+typedef char amb_shift_floors[(-3 >> 1 == -2 && -3L >> 1 == -2) ? 1 : -1];
+typedef char amb_narrowing_wraps[(int16_t)0x18000L == INT16_MIN ? 1 : -1];
+
+#define AMB_ONE_Q14 16384
+
+AMB_INLINE int32_t amb_clamp32(int32_t value, int32_t low, int32_t high)
+{
+    if (value < low) {
+        return low;
+    }
+    return value > high ? high : value;
+}
+
+AMB_INLINE int16_t amb_clamp16(int16_t value, int16_t low, int16_t high)
+{
+    if (value < low) {
+        return low;
+    }
+    return value > high ? high : value;
+}
+
+/* Exact, -32768 included. */
+AMB_INLINE uint16_t amb_abs16(int16_t value)
+{
+    return value < 0 ? (uint16_t)(0u - (uint16_t)value) : (uint16_t)value;
+}
+
+/* value / 2^14, floor, wrapping. Shifts left because the upper word then comes for free. */
+AMB_INLINE int16_t amb_floor14(int32_t value)
+{
+    return (int16_t)((uint32_t)value << 2 >> 16);
+}
+
+/* value / 2^14, half up, wrapping. */
+AMB_INLINE int16_t amb_round14(int32_t value)
+{
+    return amb_floor14((int32_t)((uint32_t)value + 8192u));
+}
+
+/* Saturates to -32768 .. 32767. */
+int16_t amb_saturate16(int32_t value);
+
+/* value / 2^bits, half up, for bits from 0 to 31. */
+int32_t amb_round_shift32(int32_t value, uint8_t bits);
+
+/* value * factor, floor. Range: value in [-2^30, 2^30), factor from 0 to 1. */
+int32_t amb_scale32(int32_t value, int16_t factor_q14);
+
+/* The square root, floor. */
+uint16_t amb_sqrt32(uint32_t value);
+
+/* For configuration checks. */
+bool amb_outside(uint16_t value, uint16_t low, uint16_t high);
+
+/* Sets `bytes` bytes to zero; the core needs no C library. */
+void amb_clear(void *memory, uint16_t bytes);
+
+#endif

@@ -1,0 +1,76 @@
+#include "ambula/ectopic.h"
+
+#include "arith.h"
+
+#define WARM_UP_BEATS 4
+#define MIN_LIMIT_UV (4 * AMB_BEAT_QRS_POINTS)
+
+amb_status amb_ectopic_init(amb_ectopic *state, const amb_ectopic_config *config)
+{
+    if (amb_outside(config->fs_hz, AMB_ECG_MIN_HZ, AMB_ECG_MAX_HZ)) {
+        return AMB_BAD_RATE;
+    }
+    amb_clear(state, sizeof *state);
+    state->max_rr_samples = (uint16_t)(2 * config->fs_hz);
+    return AMB_OK;
+}
+
+/* Whether the interval is under 15/16 of the running mean, which it then joins. */
+static bool came_early(amb_ectopic *state, uint16_t rr_samples)
+{
+    if (rr_samples == 0) {
+        return false;
+    }
+    if (rr_samples > state->max_rr_samples) {
+        rr_samples = state->max_rr_samples;
+    }
+    uint16_t mean_q3 = state->rr_samples_q3; /* at most 16007 */
+    if (mean_q3 == 0) {
+        mean_q3 = (uint16_t)(rr_samples * 8);
+    }
+    state->rr_samples_q3 = (uint16_t)(mean_q3 - mean_q3 / 8 + rr_samples);
+    return rr_samples * 8 < mean_q3 - mean_q3 / 16;
+}
+
+static int32_t magnitude(int32_t value)
+{
+    return value < 0 ? -value : value;
+}
+
+static void learn(amb_ectopic *state, const int16_t *qrs_uv, uint8_t bits)
+{
+    for (uint8_t i = 0; i < AMB_BEAT_QRS_POINTS; i++) {
+        state->usual_uv_q8[i] += ((int32_t)qrs_uv[i] * 256 - state->usual_uv_q8[i]) >> bits;
+    }
+}
+
+bool amb_ectopic_step(amb_ectopic *state, const int16_t *qrs_uv, uint16_t rr_samples)
+{
+    int32_t size = 0, distance = 0; /* sums of magnitudes, below 2^20 */
+    for (uint8_t i = 0; i < AMB_BEAT_QRS_POINTS; i++) {
+        int32_t usual_uv = state->usual_uv_q8[i] >> 8;
+        size += magnitude(usual_uv);
+        distance += magnitude(qrs_uv[i] - usual_uv);
+    }
+    bool early = came_early(state, rr_samples);
+    int32_t limit = (size >> 2) + 3 * state->scatter_uv;
+    limit = (early ? limit >> 1 : limit) + MIN_LIMIT_UV;
+    state->distance_uv = distance;
+    state->limit_uv = limit;
+
+    if (distance > limit && (early || state->learned == WARM_UP_BEATS)) {
+        if (!early) { /* a new shape that keeps coming on time is the new normal */
+            learn(state, qrs_uv, 6);
+            state->scatter_uv +=
+                ((distance < 2 * limit ? distance : 2 * limit) - state->scatter_uv) >> 5;
+        }
+        return true;
+    }
+    /* Weights 1, 1/2, 1/4 and then 1/8. The first beat's distance is its own size. */
+    learn(state, qrs_uv, state->learned < 3 ? state->learned : 3);
+    state->scatter_uv += (distance - state->scatter_uv) >> (state->learned == 0 ? 2 : 3);
+    if (state->learned < WARM_UP_BEATS) {
+        state->learned++;
+    }
+    return false;
+}
