@@ -1,0 +1,63 @@
+"""Builds `ambula.native._core`. pip runs this; `python build_ffi.py` builds it in place."""
+
+import importlib
+import shutil
+import sys
+import tempfile
+import types
+from pathlib import Path
+from typing import Any
+
+from cffi import FFI
+
+ROOT = Path(__file__).resolve().parent
+CSRC = ROOT / "csrc"
+PACKAGE = ROOT / "pyref" / "ambula"
+
+
+def import_from_package(module: str) -> Any:
+    """Import without running the package's __init__, which needs NumPy."""
+    stand_in = sys.modules.setdefault("_ambula_build", types.ModuleType("_ambula_build"))
+    stand_in.__path__ = [str(PACKAGE)]
+    return importlib.import_module(f"_ambula_build.{module}")
+
+
+def make_builder() -> FFI:
+    adapter = import_from_package("c_adapter")
+    stages = import_from_package("stages").STAGES
+    # One translation unit would clash on the stages' static names, so they are linked instead.
+    sources = [str(path.relative_to(ROOT)) for path in sorted(CSRC.glob("*/*.c"))]
+    declarations = ["typedef int... amb_status;"]
+    source = ['#include "blocks.h"', adapter.DIGEST_SOURCE]
+    for name, stage in stages.items():
+        source.append(adapter.adapter_source(stage, f"block_{name}"))
+        source.append(f"DEFINE_BLOCK_CALLS(block_{name}, amb_{name})")
+        declarations.append(f"""
+            typedef struct {{ ...; }} amb_{name};
+            amb_status block_{name}_open(amb_{name} *, const int32_t *, int16_t *);
+            int64_t block_{name}_run(amb_{name} *, const int32_t *, const int32_t *, int32_t *,
+                                     int32_t *, int64_t *, int64_t, int64_t *, int64_t);""")
+    builder = FFI()
+    builder.cdef("\n".join(declarations))
+    builder.set_source(
+        "ambula.native._core",
+        "\n".join(source),
+        sources=sources,
+        include_dirs=[str(CSRC / "include"), str(PACKAGE / "native")],
+        depends=[str(path.relative_to(ROOT)) for path in sorted(CSRC.rglob("*.h"))],
+        extra_compile_args=[]
+        if sys.platform == "win32"
+        else ["-O2", "-fvisibility=hidden", "-flto"],
+    )
+    return builder
+
+
+ffibuilder = make_builder()
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        shutil.copytree(CSRC, Path(scratch, "csrc"))
+        built = Path(ffibuilder.compile(tmpdir=scratch))
+        for stale in (PACKAGE / "native").glob("_core.*.so"):
+            stale.unlink()
+        print(shutil.copy(built, PACKAGE / "native"))

@@ -1,0 +1,131 @@
+"""Writes the C that moves a stage's values between its calls and a port.
+
+Both the cffi module and the board firmware drive a stage through this adapter. Each supplies
+`port`, `port_get`, `port_put` and `port_count`. The build imports this, so it needs no NumPy.
+"""
+
+from .declaration import Config, Field, Stage, apply
+
+_C_TYPES = {
+    "bool": "bool",
+    "u8": "uint8_t",
+    "i16": "int16_t",
+    "u16": "uint16_t",
+    "i32": "int32_t",
+    "u32": "uint32_t",
+}
+_MAX_INPUT_COUNT = 255
+
+DIGEST_SOURCE = """
+static inline uint32_t digest(const int16_t *words, uint16_t count)
+{
+    uint16_t sum = 0, sum_of_sums = 0;
+    while (count-- != 0) {
+        sum = (uint16_t)(sum + (uint16_t)*words++);
+        sum_of_sums = (uint16_t)(sum_of_sums + sum);
+    }
+    return (uint32_t)sum_of_sums << 16 | sum;
+}
+"""
+
+
+def header_of(stage: Stage) -> str:
+    return stage.header or f"ambula/{stage.name}.h"
+
+
+def adapter_source(stage: Stage, prefix: str, config: Config | None = None) -> str:
+    """With a `config`, array sizes are fixed at compile time; without, the port knows them."""
+
+    def count(field: Field) -> str:
+        if config is None or field.count is None:
+            return f"port_count(link, {stage.arrays.index(field)})"
+        return str(apply(field.count, config))
+
+    def member(field: Field) -> str:
+        size = _MAX_INPUT_COUNT if config is None else field.column(config).count
+        return f"{_C_TYPES[field.type]} {field.name}{'' if field.count is None else f'[{size}]'};"
+
+    def each(field: Field, statement: str) -> str:
+        if field.count is None:
+            return statement.replace("[i]", "")
+        return f"for (uint16_t i = 0; i < {count(field)}; i++) {{ {statement} }}"
+
+    def get(field: Field) -> str:
+        value = f"({_C_TYPES[field.type]})port_get(link, {_words(field)})"
+        return each(field, f"io->{field.name}[i] = {value};")
+
+    def put(field: Field, value: str) -> str:
+        if field.digest:
+            return f"port_put(link, (int32_t)digest({value}, {count(field)}), 2);"
+        return each(field, f"port_put(link, (int32_t){value}[i], {_words(field)});")
+
+    taps = (put(tap, f"state->{tap.member}") for tap in stage.taps)
+    outputs = (
+        put(field, f"io->result.{field.name}" if stage.result_type else "io->result")
+        for field in stage.outputs
+    )
+    return f"""
+#include "{header_of(stage)}"
+
+typedef amb_{stage.name} {prefix}_state;
+typedef struct {{
+    {" ".join(member(field) for field in stage.inputs)}
+    {stage.result_type or _C_TYPES[stage.outputs[0].type]} result;
+}} {prefix}_io;
+
+ADAPTER amb_status {prefix}_init({prefix}_state *state, const int32_t *settings, int16_t *memory)
+{{
+    {_init_body(stage)}
+}}
+
+ADAPTER void {prefix}_read({prefix}_io *io, port *link)
+{{
+    {" ".join(get(field) for field in stage.inputs)}
+}}
+
+ADAPTER bool {prefix}_call({prefix}_state *state, {prefix}_io *io)
+{{
+    {_call_body(stage)}
+}}
+
+ADAPTER void {prefix}_write_taps(const {prefix}_state *state, port *link)
+{{
+    (void)state; (void)link; {" ".join(taps)}
+}}
+
+ADAPTER void {prefix}_write_outputs(const {prefix}_io *io, port *link)
+{{
+    {" ".join(outputs)}
+}}
+"""
+
+
+def settings_as_int32(stage: Stage, config: Config) -> list[int]:
+    """The `settings` argument of the adapter's init."""
+    return [(config[setting.name] + 2**31) % 2**32 - 2**31 for setting in stage.all_settings]
+
+
+def _words(field: Field) -> int:
+    return 2 if field.type.endswith("32") else 1
+
+
+def _init_body(stage: Stage) -> str:
+    members = ", ".join(
+        f".{setting.name} = ({_C_TYPES[setting.type]})settings[{index}]"
+        for index, setting in enumerate(stage.settings)
+    )
+    memory = f", memory, (uint16_t)settings[{len(stage.settings)}]" if stage.memory_words else ""
+    config_type = stage.config_type or f"amb_{stage.name}_config"
+    return (
+        f"{config_type} config = {{{members}}}; (void)memory; "
+        f"return amb_{stage.name}_init(state, &config{memory});"
+    )
+
+
+def _call_body(stage: Stage) -> str:
+    call = f"amb_{stage.name}_step(state, " + ", ".join(f"io->{f.name}" for f in stage.inputs)
+    if not stage.result_type:
+        return f"io->result = {call}); return true;"
+    if stage.sometimes:
+        return f"return {call}, &io->result);"
+    return f"{call}, &io->result); return true;"

@@ -1,0 +1,137 @@
+"""The vocabulary in which `stages` declares a stage. The build imports it, so it needs no NumPy."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Literal
+
+Config = Mapping[str, int]
+Rule = int | Callable[[Config], int]
+
+TYPE_RANGES = {
+    "bool": (0, 1),
+    "u8": (0, 2**8 - 1),
+    "i16": (-(2**15), 2**15 - 1),
+    "u16": (0, 2**16 - 1),
+    "i32": (-(2**31), 2**31 - 1),
+    "u32": (0, 2**32 - 1),
+}
+
+
+class Status(IntEnum):
+    """`amb_status`."""
+
+    OK = 0
+    BAD_RATE = 1
+    BAD_SCALE = 2
+    BAD_LENGTH = 3
+    BAD_HISTORY = 4
+    BAD_COMPONENTS = 5
+    BAD_FORGETTING = 6
+    BAD_MEMORY = 7
+
+
+def apply(rule: Rule, config: Config) -> int:
+    return rule(config) if callable(rule) else rule
+
+
+@dataclass(frozen=True)
+class Column:
+    """A named value, or `count` of them, in a row of a trace."""
+
+    name: str
+    type: str
+    count: int = 1
+
+    @property
+    def words(self) -> int:
+        """16-bit words in one value."""
+        return 2 if self.type.endswith("32") else 1
+
+
+@dataclass(frozen=True)
+class Field:
+    """An input, output or tap. A tap's `member` is its path in both the C and the exact state."""
+
+    name: str
+    type: str
+    count: Rule | None = None
+    member: str = ""
+    digest: bool = False  # an int16 array too long to store stands as its checksum
+
+    def column(self, config: Config) -> Column:
+        if self.digest or self.count is None:
+            return Column(self.name, self.type)
+        return Column(self.name, self.type, apply(self.count, config))
+
+
+@dataclass(frozen=True)
+class Setting:
+    """A member of the C configuration struct, and the status that init gives outside its range."""
+
+    name: str
+    type: str
+    low: Rule
+    high: Rule
+    status: Status
+    default: Rule | None = None
+
+    def holds(self, value: int) -> bool:
+        """Whether its C type can, in range or not."""
+        low, high = TYPE_RANGES[self.type]
+        return low <= value <= high
+
+
+@dataclass(frozen=True)
+class Stage:
+    name: str
+    revision: int  # changes whenever an output or tap does
+    per: Literal["sample", "beat"]
+    settings: tuple[Setting, ...]
+    inputs: tuple[Field, ...]
+    taps: tuple[Field, ...]
+    outputs: tuple[Field, ...]
+    # The C step returns its one output if there is no `result_type`; otherwise it fills in that
+    # struct, always or, if `sometimes`, only when it returns true.
+    result_type: str = ""
+    sometimes: bool = False
+    memory_words: Rule | None = None
+    config_type: str = ""
+    header: str = ""
+
+    @property
+    def all_settings(self) -> tuple[Setting, ...]:
+        """The struct's members, then the size of the caller's memory if the stage takes any."""
+        need = self.memory_words
+        if need is None:
+            return self.settings
+        return (
+            *self.settings,
+            Setting("memory_words", "u16", need, 65535, Status.BAD_MEMORY, need),
+        )
+
+    @property
+    def arrays(self) -> tuple[Field, ...]:
+        fields = self.inputs + self.taps + self.outputs
+        return tuple(field for field in fields if field.count is not None)
+
+    def configure(self, **given: int) -> dict[str, int]:
+        """Fill in the defaults."""
+        config: dict[str, int] = {}
+        for setting in self.all_settings:
+            if setting.name in given or setting.default is None:
+                config[setting.name] = given.pop(setting.name)
+            else:
+                config[setting.name] = apply(setting.default, config)
+        if given:
+            raise TypeError(f"{self.name} has no setting {', '.join(given)}")
+        return config
+
+    def refusal(self, config: Config) -> tuple[Status, str]:
+        """The status that init must give, and why."""
+        for setting in self.all_settings:
+            low, high = apply(setting.low, config), apply(setting.high, config)
+            value = config[setting.name]
+            if not low <= value <= high:
+                return setting.status, f"{setting.name} must be from {low} to {high}, not {value}"
+        return Status.OK, ""

@@ -1,0 +1,155 @@
+"""Beats and the impact signal from a whole ECG in millivolts."""
+
+import warnings
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import arguments, stages
+from .engines import COUNTS_PER_MV, EngineName, check_config, engine_named, forgetting_q14
+from .errors import InputError
+from .frames import spans_of
+from .trace import Flags, Floats, Ints
+
+_MAX_MV = 2**23 // COUNTS_PER_MV
+_RANGE_MV = 65.5  # of the front end's output
+_FLUSH_S = 0.5  # a last beat needs this much signal after it to be reported
+_UNIT_CHECK_S = 2
+
+
+@dataclass(frozen=True)
+class Impact:
+    """One entry for each beat. Amplitudes are RMS values over the beat's frame."""
+
+    sample: Ints
+    impact_mv: Floats  # the motion measure; NaN if samples of the frame are missing
+    ectopic: Flags
+    residual_mv: Floats  # as published: equals impact_mv, except that it spikes on ectopic beats
+    reliable: Flags  # false while the model settles, and for frames cut short by an end or a gap
+
+
+def detect_beats(ecg_mv: ArrayLike, fs: float, *, engine: EngineName = "c") -> Ints:
+    """The indices of the R peaks in an ECG sampled at `fs`, 125 to 1000 Hz.
+
+    NaN marks missing samples; no beat is reported among them.
+    """
+    chosen, fs_hz = engine_named(engine), ecg_rate_hz(fs)
+    bridged_mv, missing = prepare_ecg(ecg_mv, fs_hz)
+    return _detect(chosen, bridged_mv, missing, fs_hz)
+
+
+def impact(
+    ecg_mv: ArrayLike,
+    fs: float,
+    beats: ArrayLike | None = None,
+    method: Literal["covariance", "lowrank"] = "covariance",
+    length: int = 64,
+    components: int = 6,
+    forgetting: float = 0.95,
+    *,
+    engine: EngineName = "c",
+) -> Impact:
+    """How much of each beat the `components` main shapes of the earlier beats leave unexplained.
+
+    `beats` are increasing indices of R peaks, and come back unchanged as `sample`; by default they
+    are detected. Each is resampled to `length` points, and its weight in the model shrinks by
+    `forgetting` with every later beat.
+    """
+    chosen, fs_hz = engine_named(engine), ecg_rate_hz(fs)
+    config = impact_config(method, length, components, forgetting)
+    bridged_mv, missing = prepare_ecg(ecg_mv, fs_hz)
+    if beats is None:
+        sample = _detect(chosen, bridged_mv, missing, fs_hz)
+    else:
+        sample = _checked_beats(beats, len(bridged_mv))
+
+    impact_mv, residual_mv = np.full((2, len(sample)), np.nan)
+    ectopic, reliable = np.zeros((2, len(sample)), bool)
+    reach = spans_of(sample, fs_hz) // 2
+    gaps = np.flatnonzero(missing)
+    whole = np.searchsorted(gaps, sample - reach) == np.searchsorted(gaps, sample + reach, "right")
+    if whole.any():
+        ecg_uv = chosen.frontend(bridged_mv, fs_hz)
+        frames = chosen.beat(ecg_uv, fs_hz, sample, config["length"]).select(whole)
+        ectopic[whole] = chosen.ectopic(frames, fs_hz)
+        impact_uv, residual_uv, reliable[whole] = chosen.impact(
+            frames.points_uv, ectopic[whole], method, config["components"], forgetting
+        )
+        impact_mv[whole], residual_mv[whole] = impact_uv / 1000, residual_uv / 1000
+        reliable &= (sample >= reach) & (sample + reach < len(bridged_mv))
+    return Impact(sample, impact_mv, ectopic, residual_mv, reliable)
+
+
+def ecg_rate_hz(fs: float) -> int:
+    """The whole rate that the coefficients follow from."""
+    # A rate worked out from timestamps may miss a limit by a hair.
+    if isinstance(fs, float) and stages.ECG_MIN_HZ - 0.5 < fs < stages.ECG_MAX_HZ + 0.5:
+        return round(fs)
+    return round(
+        arguments.number("the ECG's rate", fs, stages.ECG_MIN_HZ, stages.ECG_MAX_HZ, " Hz")
+    )
+
+
+def impact_config(method: str, length: int, components: int, forgetting: float) -> dict[str, int]:
+    if method not in ("covariance", "lowrank"):
+        raise InputError(f"method must be 'covariance' or 'lowrank', not {method!r}")
+    stage = stages.STAGES[f"impact_{method}"]
+    config = stage.configure(
+        length=arguments.whole_number("length", length),
+        components=arguments.whole_number("components", components),
+        forgetting_q14=forgetting_q14(arguments.number("forgetting", forgetting, 0.5, 0.999)),
+    )
+    check_config(stage, config)
+    return config
+
+
+def prepare_ecg(ecg_mv: ArrayLike, fs_hz: int) -> tuple[Floats, Flags]:
+    """The ECG with straight lines across its gaps, and where those are."""
+    values = arguments.one_channel("ecg_mv", ecg_mv)
+    missing = ~np.isfinite(values)
+    if missing.all():
+        return np.zeros(len(values)), missing
+    if missing.any():
+        values = np.interp(np.arange(len(values)), np.flatnonzero(~missing), values[~missing])
+    largest_mv = max(values.max(), -values.min())
+    if largest_mv > _MAX_MV:
+        raise InputError(
+            f"the ECG reaches {largest_mv:.6g} mV, beyond the limit of {_MAX_MV} mV: "
+            "is it in µV or ADC counts?"
+        )
+    _warn_of_wrong_unit(values, fs_hz)
+    return values, missing
+
+
+def _warn_of_wrong_unit(ecg_mv: Floats, fs_hz: int) -> None:
+    width = _UNIT_CHECK_S * fs_hz
+    pieces = ecg_mv[: len(ecg_mv) // width * width].reshape(-1, width)
+    if not len(pieces):
+        return
+    swing_mv = np.median(np.ptp(pieces[:: 1 + len(pieces) // 16], axis=1))
+    if swing_mv > _RANGE_MV or 0 < swing_mv < 0.02:
+        likely = "µV or ADC counts" if swing_mv > _RANGE_MV else "volts"
+        message = f"the ECG typically swings {swing_mv:.3g} mV: is it in {likely} rather than mV?"
+        warnings.warn(message, stacklevel=4)
+
+
+def _detect(engine: Any, ecg_mv: Floats, missing: Flags, fs_hz: int) -> Ints:
+    if not len(ecg_mv):
+        return np.empty(0, np.int64)
+    held_mv = np.pad(ecg_mv, (0, round(_FLUSH_S * fs_hz)), mode="edge")
+    beats: Ints = engine.qrs(engine.frontend(held_mv, fs_hz), fs_hz)
+    beats = beats[(beats >= 0) & (beats < len(ecg_mv))]
+    return beats[~missing[beats]]
+
+
+def _checked_beats(beats: ArrayLike, sample_count: int) -> Ints:
+    sample = arguments.whole_numbers(
+        "beats", arguments.one_channel("beats", beats), 0, sample_count - 1
+    )
+    backward = np.flatnonzero(np.diff(sample) <= 0)
+    if len(backward):
+        at = backward[0]
+        raise InputError(f"beats must increase, but {sample[at + 1]} follows {sample[at]}")
+    return sample

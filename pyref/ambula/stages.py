@@ -1,0 +1,186 @@
+"""Every device stage, declared once. Bindings, vectors, firmware and budgets all come from here."""
+
+from collections.abc import Callable
+
+from .declaration import Config, Field, Setting, Stage, Status
+
+ECG_MIN_HZ = 125
+ECG_MAX_HZ = 1000
+QRS_POINTS = 16
+NO_MARK = 65535
+BEAT_QUEUE = 4
+
+_ECG_RATE = Setting("fs_hz", "u16", ECG_MIN_HZ, ECG_MAX_HZ, Status.BAD_RATE)
+_LENGTH = Setting("length", "u16", 8, 160, Status.BAD_LENGTH, 64)
+_ECG = Field("ecg_uv", "i16")
+_POINTS = Field("points_uv", "i16", lambda c: c["length"])
+_QRS_SHAPE = Field("qrs_uv", "i16", QRS_POINTS)
+_RR = Field("rr_samples", "u16")
+_ECTOPIC = Field("ectopic", "bool")
+
+
+def _taps(*members: str) -> tuple[Field, ...]:
+    """Scalar taps from "path.name:type"."""
+    pairs = (member.split(":") for member in members)
+    return tuple(Field(path.rpartition(".")[2], kind, member=path) for path, kind in pairs)
+
+
+def _count(config: Config) -> int:
+    return config["count"]
+
+
+def _triangle(config: Config) -> int:
+    return config["length"] * (config["length"] + 1) // 2
+
+
+ARITH = Stage(
+    name="arith",
+    revision=1,
+    per="sample",
+    settings=(Setting("count", "u16", 1, 255, Status.BAD_LENGTH),),
+    memory_words=lambda c: 2 * c["count"],
+    inputs=(
+        Field("wide", "i32"),
+        Field("a", "i16"),
+        Field("b", "i16"),
+        Field("bits", "u8"),
+        Field("x", "i16", _count),
+        Field("y", "i16", _count),
+    ),
+    taps=(),
+    outputs=(
+        Field("product", "i32"),
+        Field("saturated", "i16"),
+        Field("floored14", "i16"),
+        Field("rounded14", "i16"),
+        Field("shifted", "i32"),
+        Field("scaled", "i32"),
+        Field("root", "u16"),
+        Field("magnitude", "u16"),
+        Field("dot", "i32"),
+        Field("added", "i16", _count),
+        Field("mixed", "i16", _count),
+    ),
+    result_type="amb_arith_result",
+    header="../probe/arith_probe.h",
+)
+
+FRONTEND = Stage(
+    name="frontend",
+    revision=1,
+    per="sample",
+    settings=(_ECG_RATE, Setting("counts_per_mv", "u32", 1, 100_000, Status.BAD_SCALE)),
+    inputs=(Field("counts", "i32"),),
+    taps=_taps("level_uv_q14:i32"),
+    outputs=(_ECG,),
+)
+
+QRS = Stage(
+    name="qrs",
+    revision=1,
+    per="sample",
+    settings=(_ECG_RATE, Setting("first_sample", "u32", 0, 2**32 - 1, Status.OK, 0)),
+    inputs=(_ECG,),
+    taps=_taps(
+        "peaks.tick:i16",
+        "peaks.slope:i16",
+        "peaks.integrated:u16",
+        "signal_level:u32",
+        "noise_level:u32",
+        "rr_ticks_q3:u16",
+    ),
+    outputs=(Field("sample", "u32"), Field("delay_samples", "u16")),
+    result_type="amb_qrs_beat",
+    sometimes=True,
+)
+
+BEAT = Stage(
+    name="beat",
+    revision=1,
+    per="sample",
+    settings=(
+        _ECG_RATE,
+        _LENGTH,
+        Setting(
+            "history_samples",
+            "u16",
+            lambda c: c["fs_hz"] // 2,
+            16000,
+            Status.BAD_HISTORY,
+            lambda c: 3 * c["fs_hz"],
+        ),
+    ),
+    memory_words=lambda c: c["length"] + c["history_samples"],
+    inputs=(_ECG, Field("mark_delay_samples", "u16")),
+    taps=_taps("since_r_samples:u16", "waiting:u8"),
+    outputs=(Field("delay_samples", "u16"), _RR, Field("partial", "bool"), _POINTS, _QRS_SHAPE),
+    result_type="amb_beat_frame",
+    sometimes=True,
+)
+
+ECTOPIC = Stage(
+    name="ectopic",
+    revision=1,
+    per="beat",
+    settings=(_ECG_RATE,),
+    inputs=(_QRS_SHAPE, _RR),
+    taps=_taps("distance_uv:i32", "rr_samples_q3:u16", "limit_uv:i32", "scatter_uv:i32"),
+    outputs=(_ECTOPIC,),
+)
+
+
+def _impact(method: str, memory_words: Callable[[Config], int], taps: tuple[Field, ...]) -> Stage:
+    return Stage(
+        name=f"impact_{method}",
+        revision=1,
+        per="beat",
+        settings=(
+            _LENGTH,
+            Setting(
+                "components",
+                "u16",
+                1,
+                lambda c: min(12, c["length"] // 2),
+                Status.BAD_COMPONENTS,
+                6,
+            ),
+            Setting("forgetting_q14", "u16", 8192, 16368, Status.BAD_FORGETTING, 15565),
+        ),
+        memory_words=memory_words,
+        inputs=(_POINTS, _ECTOPIC),
+        taps=(
+            *_taps("model.work_exponent:u8", "model.residual_energy:u32", "model.level_uv_q6:i32"),
+            *taps,
+            Field(
+                "basis", "u32", lambda c: c["length"] * c["components"], "model.basis", digest=True
+            ),
+        ),
+        outputs=(
+            Field("residual_uv_q6", "u32"),
+            Field("impact_uv_q6", "u32"),
+            Field("settled", "bool"),
+        ),
+        result_type="amb_impact_result",
+        config_type="amb_impact_config",
+    )
+
+
+IMPACT_COVARIANCE = _impact(
+    "covariance",
+    lambda c: _triangle(c) + c["length"] * (2 * c["components"] + 2),
+    (
+        *_taps("covariance_exponent:u8"),
+        Field("covariance", "u32", _triangle, "covariance", digest=True),
+    ),
+)
+
+IMPACT_LOWRANK = _impact(
+    "lowrank",
+    lambda c: c["length"] * (c["components"] + 3),
+    (Field("weights_uv_q6", "i32", lambda c: c["components"], "weights_uv_q6"),),
+)
+
+STAGES = {
+    stage.name: stage
+    for stage in (ARITH, FRONTEND, QRS, BEAT, ECTOPIC, IMPACT_COVARIANCE, IMPACT_LOWRANK)
+}

@@ -1,0 +1,1 @@
+"""Host-only simulation and scoring."""

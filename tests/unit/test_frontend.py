@@ -1,0 +1,32 @@
+import numpy as np
+import pytest
+
+from ambula import FrontEnd, ideal
+from ambula.study.simulate import simulate_ecg
+
+
+@pytest.mark.parametrize("fs", [125, 242, 360, 950, 1000])
+@pytest.mark.parametrize(("counts_per_mv", "offset_mv"), [(200, 5), (20798, -380), (100_000, 80)])
+def test_follows_ideal_at_any_offset_and_scale(fs, counts_per_mv, offset_mv):
+    counts = np.rint((simulate_ecg(20, fs).ecg_mv + offset_mv) * counts_per_mv)
+    want = ideal.frontend(counts / counts_per_mv, fs)
+    got = FrontEnd(fs, counts_per_mv, engine="exact").process(counts)
+    assert abs(got - want).max() <= 1 + 0.01 * np.ptp(want)
+
+
+@pytest.mark.parametrize("fs", [125, 1000])
+def test_a_step_dies_away_to_exactly_zero(fs):
+    ecg_uv = FrontEnd(fs, 1000).process(np.r_[0, np.full(30 * fs, 10_000)])
+    assert ecg_uv[1] == 10_000
+    assert ecg_uv[2 * fs] == pytest.approx(10_000 / np.e, rel=0.03)
+    assert not ecg_uv[-fs:].any()
+
+
+def test_the_signal_is_back_at_once_after_a_step_far_beyond_the_range():
+    ecg_uv = FrontEnd(250, 1000).process([0, 300_000, 300_000, 299_000])
+    assert ecg_uv[1] == 32767
+    assert ecg_uv[3] - ecg_uv[2] == pytest.approx(-1066, abs=2)
+
+
+def test_unsigned_24_bit_counts_are_not_clipped():
+    assert FrontEnd(250, 1000).process([2**24 - 501, 2**24 - 1]).tolist() == [0, 500]
