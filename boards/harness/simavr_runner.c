@@ -1,0 +1,69 @@
+/* Runs AVR firmware in simavr: simavr_runner MCU FIRMWARE INPUT OUTPUT. See port_avr.h. */
+#include <simavr/sim_avr.h>
+#include <simavr/sim_elf.h>
+#include <simavr/sim_io.h>
+#include <stdio.h>
+
+enum { DATA = 0x3E, COMMAND = 0x4A, CYCLES = 0x4B };
+
+#define MAX_STEP_CYCLES 200000000u /* twenty times the costliest step of any stage */
+
+typedef struct {
+    FILE *input, *output;
+    avr_cycle_count_t started, latched;
+    int closed;
+} connection;
+
+static uint8_t read_data(avr_t *avr, avr_io_addr_t address, void *context)
+{
+    (void)avr, (void)address;
+    return (uint8_t)getc(((connection *)context)->input);
+}
+
+static uint8_t read_cycles(avr_t *avr, avr_io_addr_t address, void *context)
+{
+    connection *link = context;
+    uint8_t byte = (uint8_t)link->latched;
+    (void)avr, (void)address;
+    link->latched >>= 8;
+    return byte;
+}
+
+static void write_register(avr_t *avr, avr_io_addr_t address, uint8_t value, void *context)
+{
+    connection *link = context;
+    if (address == DATA) {
+        putc(value, link->output);
+    } else if (address == CYCLES) {
+        link->latched = avr->cycle - link->started;
+    } else {
+        link->started = avr->cycle;
+        link->closed = value;
+    }
+}
+
+int main(int argc, char **argv)
+{
+    static elf_firmware_t firmware;
+    connection link = {0};
+    avr_t *avr;
+    if (argc != 5 || !(avr = avr_make_mcu_by_name(argv[1])) ||
+        elf_read_firmware(argv[2], &firmware) != 0 || !(link.input = fopen(argv[3], "rb")) ||
+        !(link.output = fopen(argv[4], "wb"))) {
+        fputs("error: cannot set up the simulation\n", stderr);
+        return 2;
+    }
+    avr_init(avr);
+    avr_load_firmware(avr, &firmware);
+    avr_register_io_read(avr, DATA, read_data, &link);
+    avr_register_io_read(avr, CYCLES, read_cycles, &link);
+    avr_register_io_write(avr, DATA, write_register, &link);
+    avr_register_io_write(avr, COMMAND, write_register, &link);
+    avr_register_io_write(avr, CYCLES, write_register, &link);
+
+    /* Firmware that restarts asks for more input than there is. */
+    while (!link.closed && !feof(link.input) && avr->cycle - link.started < MAX_STEP_CYCLES &&
+           avr_run(avr) == cpu_Running) {
+    }
+    return fclose(link.output) == 0 ? 0 : 2;
+}

@@ -1,0 +1,1 @@
+"""Golden vectors: their format, their making, and comparing a run against them."""

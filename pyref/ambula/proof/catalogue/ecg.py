@@ -1,0 +1,102 @@
+"""Vectors for the stages from ADC counts to the ectopic gate."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...stages import BEAT, ECTOPIC, FRONTEND, NO_MARK, QRS, QRS_POINTS
+from ...study.simulate import simulate_ecg
+from ...trace import Floats, Ints
+from ..chain import ecg_chain
+from ..vector import Vector, make_vector
+
+
+def vectors() -> Iterator[Vector]:
+    moving = simulate_ecg(30, 200, 1, bpm=90, ectopic_every=9, motion=[(14, 24, 0.4)])
+    about = "varying rate, wander, ectopic beats and 10 s of motion"
+    yield from ecg_chain("moving-200hz", about, moving.ecg_mv, 200)
+    bigeminy = simulate_ecg(20, 125, 2, bpm=100, ectopic_every=2, motion=[(12, 20, 0.15)])
+    about = "bigeminy, with settings small enough for 2 KB of RAM"
+    yield from ecg_chain("bigeminy-125hz", about, bigeminy.ecg_mv, 125, 24, 4, history_s=1.5)
+    yield from _frontend()
+    yield from _qrs()
+    yield from _beat()
+    yield from _ectopic()
+
+
+def _uv(ecg_mv: Floats) -> Ints:
+    return np.rint(1000 * ecg_mv).astype(np.int64)
+
+
+def _frontend() -> Iterator[Vector]:
+    ecg_mv = simulate_ecg(1.5, 1000, 3).ecg_mv
+    counts = np.rint((ecg_mv - 300) * 20798)
+    about = "a 24-bit converter with -300 mV of electrode offset"
+    yield make_vector(FRONTEND, "offset-1000hz", about, counts, fs_hz=1000, counts_per_mv=20798)
+    levels = (0, 2**23 - 1, -(2**23), 2**24 - 1, 2**31 - 1, -(2**31), -32768, 0, 1, -1, 0)
+    for counts_per_mv in (1, 100_000):
+        about = "steps to full scale and beyond 24 bits"
+        name, steps = f"full-scale-{counts_per_mv}", np.repeat(levels, 12)
+        yield make_vector(FRONTEND, name, about, steps, fs_hz=125, counts_per_mv=counts_per_mv)
+
+
+def _qrs() -> Iterator[Vector]:
+    inverted = -_uv(simulate_ecg(8, 360, 4).ecg_mv)
+    about = "inverted leads; the sample counter wraps after 5 s"
+    yield make_vector(QRS, "inverted-360hz", about, inverted, fs_hz=360, first_sample=2**32 - 1800)
+    fast = _uv(simulate_ecg(4, 1000, 5, bpm=190).ecg_mv)
+    yield make_vector(QRS, "fast-1000hz", "190 beats a minute", fast, fs_hz=1000)
+    tall = _uv(simulate_ecg(10, 250, 6, bpm=110, t_wave_mv=3.5).ecg_mv)
+    yield make_vector(QRS, "tall-t-250hz", "T waves three times as tall as R", tall, fs_hz=250)
+
+    weak = simulate_ecg(32, 125, 7, wander_mv=0)
+    for r_sample, gain in zip(
+        weak.r_samples[[7, 10, 13, 14]], (0.42, 0.05, 0.05, 0.05), strict=True
+    ):
+        weak.ecg_mv[r_sample - 10 : r_sample + 10] *= gain
+    weak.ecg_mv[17 * 125 : 27 * 125] = 0
+    about = "a weak beat for search-back, pauses, and 10 s of flat line"
+    yield make_vector(QRS, "weak-and-flat-125hz", about, _uv(weak.ecg_mv), fs_hz=125)
+
+    random = np.random.RandomState(8)
+    steps = np.repeat(np.resize([32767, -32768, 0, -32768], 24), random.randint(20, 70, 24))
+    rough = np.concatenate([steps, random.randint(-32768, 32768, 400), np.full(100, -32768)])
+    yield make_vector(
+        QRS, "full-scale-128hz", "steps and noise from -32768 to 32767", rough, fs_hz=128
+    )
+
+
+def _marks(count: int, delays: dict[int, int]) -> Ints:
+    marks = np.full(count, NO_MARK)
+    marks[list(delays)] = list(delays.values())
+    return marks
+
+
+def _beat() -> Iterator[Vector]:
+    slow = simulate_ecg(4.5, 1000, 9, bpm=26)
+    marks = _marks(4500, {int(r_sample) + 250: 250 for r_sample in slow.r_samples})
+    about = "the longest frame, at the highest rate"
+    yield make_vector(BEAT, "slow-1000hz", about, _uv(slow.ecg_mv), marks, fs_hz=1000, length=160)
+
+    random = np.random.RandomState(10)
+    rough = np.concatenate(
+        [np.full(150, -32768), random.choice([-32768, 32767], 350, p=[0.9, 0.1])]
+    )
+    marks = _marks(
+        500, {0: 0, 100: 5, 101: 0, 102: 0, 103: 0, 104: 0, 200: 150, 260: 65534, 300: 0, 340: 9}
+    )
+    about = (
+        "full scale; marks that crowd the queue, come out of order, or are older than the history"
+    )
+    yield make_vector(
+        BEAT, "odd-marks-125hz", about, rough, marks, fs_hz=125, length=45, history_samples=100
+    )
+
+
+def _ectopic() -> Iterator[Vector]:
+    spike = np.where(np.arange(QRS_POINTS) == 8, 1000, -66)
+    extreme = np.resize([32767, -32768], QRS_POINTS)
+    shapes = np.repeat([0 * spike, spike, -spike, extreme, ~extreme], [6, 30, 30, 30, 4], axis=0)
+    rr_samples = np.resize([0, 800, 800, 65535, 800, 1, 800], len(shapes))
+    about = "flat, identical beats, a lasting change of shape, full scale, and extreme intervals"
+    yield make_vector(ECTOPIC, "changes-1000hz", about, shapes, rr_samples, fs_hz=1000)

@@ -1,0 +1,32 @@
+"""Configurations that init must refuse, each just past a limit."""
+
+from collections.abc import Iterator
+
+from ... import stages
+from ..vector import Vector, make_vector
+
+_CASES: tuple[tuple[str, str, dict[str, int]], ...] = (
+    ("arith", "count", {"count": 0}),
+    ("arith", "memory", {"count": 4, "memory_words": 7}),
+    ("frontend", "rate", {"fs_hz": 124, "counts_per_mv": 200}),
+    ("frontend", "scale", {"fs_hz": 250, "counts_per_mv": 0}),
+    ("qrs", "rate", {"fs_hz": 1001}),
+    ("beat", "rate", {"fs_hz": 124}),
+    ("beat", "length", {"fs_hz": 125, "length": 161}),
+    ("beat", "history", {"fs_hz": 250, "history_samples": 124}),
+    ("beat", "memory", {"fs_hz": 125, "memory_words": 438}),
+    ("ectopic", "rate", {"fs_hz": 0}),
+    ("impact_covariance", "length", {"length": 7}),
+    ("impact_covariance", "components", {"length": 8, "components": 5}),
+    ("impact_covariance", "memory", {"length": 16, "memory_words": 359}),
+    ("impact_lowrank", "components", {"length": 26, "components": 13}),
+    ("impact_lowrank", "forgetting", {"forgetting_q14": 16369}),
+    ("impact_lowrank", "memory", {"memory_words": 575}),
+)
+
+
+def vectors() -> Iterator[Vector]:
+    for name, fault, settings in _CASES:
+        stage = stages.STAGES[name]
+        _, reason = stage.refusal(stage.configure(**settings))
+        yield make_vector(stage, f"bad-{fault}", reason, **settings)

@@ -1,0 +1,50 @@
+"""From an ECG to a vector for each stage, each fed by the exact outputs of the one before."""
+
+import numpy as np
+
+from .. import stages
+from ..ecg import ecg_rate_hz, impact_config, prepare_ecg
+from ..engines import COUNTS_PER_MV, check_config, to_counts
+from ..trace import Floats, Ints
+from .vector import Vector, make_vector
+
+
+def marks_from(qrs: Vector) -> Ints:
+    """The beat stage's second input."""
+    marks = np.full(len(qrs.inputs), stages.NO_MARK)
+    marks[qrs.expected.emitted_at] = qrs.outputs["delay_samples"]
+    return marks
+
+
+def ecg_chain(
+    case: str,
+    about: str,
+    ecg_mv: Floats,
+    fs: float,
+    length: int = 64,
+    components: int = 6,
+    history_s: float = 3,
+) -> list[Vector]:
+    """Stages that get no step, for want of beats, are left out."""
+    fs_hz = ecg_rate_hz(fs)
+    model = impact_config("lowrank", length, components, 0.95)
+    del model["memory_words"]
+    framing = {"fs_hz": fs_hz, "length": length, "history_samples": round(history_s * fs_hz)}
+    check_config(stages.BEAT, stages.BEAT.configure(**framing))
+    counts = to_counts(prepare_ecg(ecg_mv, fs_hz)[0])
+
+    front = make_vector(
+        stages.FRONTEND, case, about, counts, fs_hz=fs_hz, counts_per_mv=COUNTS_PER_MV
+    )
+    ecg_uv = front.outputs["ecg_uv"]
+    qrs = make_vector(stages.QRS, case, about, ecg_uv, fs_hz=fs_hz)
+    beat = make_vector(stages.BEAT, case, about, ecg_uv, marks_from(qrs), **framing)
+    frames = beat.outputs
+    gate = make_vector(
+        stages.ECTOPIC, case, about, frames["qrs_uv"], frames["rr_samples"], fs_hz=fs_hz
+    )
+    impacts = [
+        make_vector(stage, case, about, frames["points_uv"], gate.outputs["ectopic"], **model)
+        for stage in (stages.IMPACT_COVARIANCE, stages.IMPACT_LOWRANK)
+    ]
+    return [vector for vector in (front, qrs, beat, gate, *impacts) if len(vector.inputs)]

@@ -1,0 +1,99 @@
+"""A folder of vectors with its manifest of checksums."""
+
+import hashlib
+import json
+from collections.abc import Sequence
+from pathlib import Path
+
+from ..errors import InputError
+from ..exact import ExactStream
+from ..io.files import write_files
+from ..stages import STAGES
+from .compare import first_difference
+from .vector import Vector
+from .vector_file import format_vector, parse_vector
+
+MANIFEST = "manifest.json"
+_MANIFEST_FORMAT = 1
+
+
+def load_vectors(folder: Path) -> list[Vector]:
+    vectors = []
+    for name, sha256 in _read_manifest(folder).items():
+        path = folder / name
+        if not path.is_file():
+            raise InputError(f"{path} is in the manifest but missing")
+        content = path.read_bytes()
+        if hashlib.sha256(content).hexdigest() != sha256:
+            raise InputError(f"{path} does not match its checksum in the manifest")
+        vectors.append(parse_vector(content.decode(errors="replace"), str(path)))
+    return vectors
+
+
+def save_vectors(vectors: Sequence[Vector], folder: Path) -> None:
+    """Replaces the set in `folder`, unless a stage's bits have changed and its revision has not."""
+    before = _read_manifest(folder) if (folder / MANIFEST).exists() else {}
+    for name in before:
+        if (folder / name).is_file():
+            _check_revision(parse_vector((folder / name).read_text(errors="replace"), name))
+    files = _render(vectors)
+    write_files(folder, files)
+    for name in before.keys() - files.keys():
+        (folder / name).unlink(missing_ok=True)
+
+
+def stale_files(vectors: Sequence[Vector], folder: Path) -> list[str]:
+    """The files in `folder` that are missing, left over, or not what `save_vectors` would write."""
+    files = _render(vectors)
+    present = {path.relative_to(folder).as_posix() for path in folder.glob("*/*.txt")}
+    differing = {
+        name
+        for name, content in files.items()
+        if not (folder / name).is_file() or (folder / name).read_bytes() != content
+    }
+    return sorted(differing | (present - files.keys()))
+
+
+def _check_revision(old: Vector) -> None:
+    stage = STAGES.get(old.stage)
+    if stage is None or stage.revision != old.revision or old.status:
+        return
+    trace = ExactStream(old.current_stage(), old.config).run(old.inputs, taps=True)
+    if first_difference(old, 0, trace):
+        raise InputError(f"the bits of {old.name} have changed: raise the revision of {old.stage}")
+
+
+def _render(vectors: Sequence[Vector]) -> dict[str, bytes]:
+    files = {f"{vector.name}.txt": format_vector(vector).encode() for vector in vectors}
+    entries = [
+        {
+            "file": name,
+            "stage": v.stage,
+            "revision": v.revision,
+            "sha256": hashlib.sha256(text).hexdigest(),
+        }
+        for v, (name, text) in zip(vectors, files.items(), strict=True)
+    ]
+    manifest = json.dumps({"format": _MANIFEST_FORMAT, "vectors": entries}, indent=1) + "\n"
+    return {**files, MANIFEST: manifest.encode()}
+
+
+def _read_manifest(folder: Path) -> dict[str, str]:
+    """Checksums by file name."""
+    path = folder / MANIFEST
+    if not path.is_file():
+        raise InputError(f"{folder} has no {MANIFEST}")
+    try:
+        manifest = json.loads(path.read_bytes())
+        version = manifest["format"]
+        checksums = {str(entry["file"]): str(entry["sha256"]) for entry in manifest["vectors"]}
+    except (ValueError, KeyError, TypeError):
+        raise InputError(f"{path} is not a manifest of vectors") from None
+    if version != _MANIFEST_FORMAT:
+        raise InputError(f"{path} has format {version}, which needs a newer release")
+    if not checksums:
+        raise InputError(f"{path} lists no vectors")
+    for name in checksums:
+        if not (folder / name).resolve().is_relative_to(folder.resolve()):
+            raise InputError(f"{path} lists {name}, which is outside its folder")
+    return checksums

@@ -1,0 +1,72 @@
+"""A golden vector: a configuration, inputs, and all that the exact engine did with them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..declaration import Column, Stage
+from ..errors import InputError
+from ..exact import ExactStream
+from ..stages import STAGES
+from ..trace import Ints, Trace, by_name, columns_of, width_of
+
+
+@dataclass(frozen=True)
+class Vector:
+    """Carries its own column list, so that it can be read whatever its stage has since become."""
+
+    stage: str
+    case: str
+    revision: int
+    about: str
+    config: dict[str, int]
+    status: int
+    input_columns: tuple[Column, ...]
+    tap_columns: tuple[Column, ...]
+    output_columns: tuple[Column, ...]
+    inputs: Ints
+    expected: Trace
+
+    @property
+    def name(self) -> str:
+        return f"{self.stage}/{self.case}"
+
+    @property
+    def outputs(self) -> dict[str, Ints]:
+        return by_name(self.output_columns, self.expected.outputs)
+
+    def current_stage(self) -> Stage:
+        """The stage to replay this on. It must still be at the revision that made the vector."""
+        stage = STAGES.get(self.stage)
+        if stage is None:
+            raise InputError(f"{self.name} is for a stage that this release does not have")
+        if stage.revision != self.revision:
+            raise InputError(
+                f"{self.name} was made by revision {self.revision} of {self.stage}, "
+                f"and this release has revision {stage.revision}"
+            )
+        in_range = all(s.holds(self.config.get(s.name, -(2**32))) for s in stage.all_settings)
+        declared = (stage.inputs, stage.taps, stage.outputs)
+        stored = (self.input_columns, self.tap_columns, self.output_columns)
+        if not in_range or tuple(columns_of(fields, self.config) for fields in declared) != stored:
+            raise InputError(f"{self.name} does not have the settings and columns of {self.stage}")
+        return stage
+
+
+def make_vector(stage: Stage, case: str, about: str, *inputs: ArrayLike, **settings: int) -> Vector:
+    """Run the exact engine. A configuration that must be refused takes no inputs."""
+    config = stage.configure(**settings)
+    status, _ = stage.refusal(config)
+    columns = [columns_of(fields, config) for fields in (stage.inputs, stage.taps, stage.outputs)]
+    if status:
+        rows, taps, outputs = (np.empty((0, width_of(group)), np.int64) for group in columns)
+        expected = Trace(taps, np.empty(0, np.int64), outputs)
+    else:
+        rows = np.column_stack(inputs).astype(np.int64)
+        expected = ExactStream(stage, config).run(rows, taps=True)
+    input_columns, tap_columns, output_columns = columns
+    return Vector(
+        stage.name, case, stage.revision, about, config, status,
+        input_columns, tap_columns, output_columns, rows, expected,
+    )  # fmt: skip

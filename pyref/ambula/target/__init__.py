@@ -1,0 +1,1 @@
+"""Cross-building, simulating, verifying and budgeting."""

@@ -1,0 +1,74 @@
+"""Measures what each stage costs on a board."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ..errors import ToolError
+from ..proof.compare import first_difference
+from ..proof.vector import Vector
+from .firmware import DoesNotFit, Firmware, in_parallel
+
+
+@dataclass(frozen=True)
+class Cost:
+    per: str
+    steps: int
+    cycles_mean: float
+    cycles_max: int
+    ram_bytes: int  # the state and the caller's memory
+    stack_bytes: int
+    flash_bytes: int
+    cpu_percent: float
+    config: dict[str, int]
+
+
+@dataclass(frozen=True)
+class Budget:
+    board: str
+    core: str
+    kernels: str
+    clock_mhz: float
+    seconds: float
+    stages: dict[str, Cost]
+    not_fitting: dict[str, str]
+
+
+def measure(
+    workload: Sequence[Vector], seconds: float, firmware: Firmware, clock_mhz: float
+) -> Budget:
+    """`workload` has a vector for each stage, all from the same `seconds` of signal."""
+    kernels = set()
+
+    def cost_of(vector: Vector) -> Cost | DoesNotFit:
+        stage = vector.current_stage()
+        try:
+            reply = firmware.run(stage, vector.config, vector.inputs)
+        except DoesNotFit as too_large:
+            return too_large
+        if not reply.complete or first_difference(vector, reply.status, reply.trace):
+            raise ToolError(
+                f"{stage.name} gives wrong results on {firmware.board.name}: run verify"
+            )
+        kernels.add("tuned" if reply.tuned_kernels else "portable")
+        return Cost(
+            per=stage.per,
+            steps=len(reply.cycles),
+            cycles_mean=round(float(reply.cycles.mean()), 1),
+            cycles_max=int(reply.cycles.max()),
+            ram_bytes=reply.state_bytes + 2 * vector.config.get("memory_words", 0),
+            stack_bytes=reply.stack_bytes,
+            flash_bytes=firmware.flash_bytes(stage),
+            cpu_percent=round(100 * int(reply.cycles.sum()) / (seconds * clock_mhz * 1e6), 3),
+            config=dict(vector.config),
+        )
+
+    costs = dict(zip((v.stage for v in workload), in_parallel(cost_of, workload), strict=True))
+    return Budget(
+        firmware.board.name,
+        firmware.board.core,
+        ", ".join(sorted(kernels)),
+        clock_mhz,
+        seconds,
+        {name: cost for name, cost in costs.items() if isinstance(cost, Cost)},
+        {name: str(cost) for name, cost in costs.items() if isinstance(cost, DoesNotFit)},
+    )

@@ -1,0 +1,109 @@
+"""Builds the C core for a board, and runs one stage at a time on it."""
+
+import os
+import shutil
+import tempfile
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TypeVar
+
+from .. import c_adapter, resources
+from ..declaration import Config, Stage
+from ..errors import InputError
+from ..trace import Ints
+from . import wire
+from .boards import Board
+from .toolchains import HARNESS, TOOLCHAINS, Toolchain
+from .tools import run_tool
+
+_C_FLAGS = ("-std=c99", "-ffunction-sections", "-fdata-sections")
+_STACK_RESERVE_BYTES = 256  # more than any stage and the harness use together
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+
+class DoesNotFit(Exception):
+    """The stage, as configured, is too large for the board."""
+
+
+def in_parallel(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
+    """For work that waits on other programs."""
+    pool = ThreadPoolExecutor(os.cpu_count())
+    try:
+        return list(pool.map(work, items))
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+class Firmware:
+    def __init__(
+        self, toolchain: Toolchain, scratch: Path, source: Path, flags: Sequence[str] = ()
+    ) -> None:
+        self.board, self._toolchain, self._scratch = toolchain.board, toolchain, scratch
+        self._compile = (*self._toolchain.compiler, *_C_FLAGS, *flags, f"-I{source / 'include'}")
+        sources = [*sorted(source.glob("*/*.c")), *sorted(self.board.folder.glob("*.c"))]
+        self._objects = in_parallel(self._compile_core, sources)
+
+    def _compile_core(self, source: Path) -> Path:
+        built = self._scratch / f"{source.parent.name}-{source.stem}.o"
+        run_tool(*self._compile, "-c", source, "-o", built)
+        return built
+
+    def run(self, stage: Stage, config: Config, inputs: Ints) -> wire.Reply:
+        self._check_fit("RAM", 2 * config.get("memory_words", 0), self.board.ram_bytes)
+        folder = Path(tempfile.mkdtemp(dir=self._scratch))
+        try:
+            program = self._build_program(stage, config, folder)
+            received = self._toolchain.run(program, wire.encode(stage, config, inputs))
+        finally:
+            shutil.rmtree(folder)
+        return wire.decode(stage, config, len(inputs), received)
+
+    def flash_bytes(self, stage: Stage) -> int:
+        """Of init and step linked alone, with the kernels and compiler helpers that they call."""
+        program = self._scratch / f"{stage.name}-alone.elf"
+        self._toolchain.link(
+            self._objects, program, [f"amb_{stage.name}_init", f"amb_{stage.name}_step"]
+        )
+        return self._toolchain.flash_and_ram_bytes(program)[0]
+
+    def _build_program(self, stage: Stage, config: Config, folder: Path) -> Path:
+        settings = ", ".join(f"{value}L" for value in c_adapter.settings_as_int32(stage, config))
+        (folder / "stage.h").write_text(
+            f"#define STAGE_SETTINGS {{{settings}}}\n"
+            f"#define STAGE_MEMORY_WORDS {max(1, config.get('memory_words', 0))}\n"
+            + c_adapter.DIGEST_SOURCE
+            + c_adapter.adapter_source(stage, "stage", config)
+        )
+        main, program = folder / "main.o", folder / "firmware.elf"
+        port = f'-DPORT_HEADER="port_{self.board.toolchain}.h"'
+        run_tool(*self._compile, f"-I{folder}", port, "-c", HARNESS / "main.c", "-o", main)
+        # Sized before linking, which would fail less clearly. The core has no variables.
+        ram_bytes = self._toolchain.flash_and_ram_bytes(main)[1] + _STACK_RESERVE_BYTES
+        self._check_fit("RAM", ram_bytes, self.board.ram_bytes)
+        self._toolchain.link([main, *self._objects], program)
+        self._check_fit(
+            "flash", self._toolchain.flash_and_ram_bytes(program)[0], self.board.flash_bytes
+        )
+        return program
+
+    @staticmethod
+    def _check_fit(kind: str, needed_bytes: int, present_bytes: int) -> None:
+        if needed_bytes > present_bytes:
+            raise DoesNotFit(f"needs at least {needed_bytes} bytes of {kind}, has {present_bytes}")
+
+
+@contextmanager
+def build_core(
+    board: Board, source: Path | None = None, portable: bool = False
+) -> Iterator[Firmware]:
+    """`source` is a changed copy of `csrc`; `portable` leaves the tuned kernels out."""
+    source = (source or resources.CSRC).resolve()
+    if not (source / "include" / "ambula").is_dir():
+        raise InputError(f"{source} is not a copy of csrc: it has no include/ambula")
+    with tempfile.TemporaryDirectory(prefix="ambula-") as scratch:
+        toolchain = TOOLCHAINS[board.toolchain](board, Path(scratch))
+        yield Firmware(toolchain, Path(scratch), source, ["-DAMB_PORTABLE"] if portable else [])

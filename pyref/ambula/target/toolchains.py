@@ -1,0 +1,116 @@
+"""How each family of boards compiles, links and runs a program."""
+
+import subprocess
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from pathlib import Path
+
+from .. import resources
+from .boards import Board
+from .mspdebug import run_in_mspdebug
+from .tools import require, run_tool
+
+HARNESS = resources.BOARDS / "harness"
+_HOST_TIME_LIMIT_S = 120
+
+
+class Toolchain(ABC):
+    size_tool = ""
+
+    def __init__(self, board: Board, scratch: Path) -> None:
+        self.board = board
+
+    @property
+    @abstractmethod
+    def compiler(self) -> list[str]:
+        """The command and its flags for this board."""
+
+    @abstractmethod
+    def link(self, objects: Sequence[Path], program: Path, roots: Sequence[str] = ()) -> None:
+        """A whole program or, given `roots`, just those functions and all that they call."""
+
+    @abstractmethod
+    def run(self, program: Path, inputs: bytes) -> bytes:
+        """What the program sent before it ended, crashed or hung."""
+
+    def flash_and_ram_bytes(self, program: Path) -> tuple[int, int]:
+        if not self.size_tool:
+            return 0, 0
+        text, data, bss = map(int, run_tool(self.size_tool, program).splitlines()[1].split()[:3])
+        return text + data, data + bss
+
+
+class Avr(Toolchain):
+    size_tool = "avr-size"
+
+    def __init__(self, board: Board, scratch: Path) -> None:
+        super().__init__(board, scratch)
+        require("avr-gcc", self.size_tool, "cc")
+        self._runner = scratch / "simavr_runner"
+        run_tool("cc", "-O2", HARNESS / "simavr_runner.c", "-o", self._runner, "-lsimavr", "-lelf")
+
+    @property
+    def compiler(self) -> list[str]:
+        return ["avr-gcc", f"-mmcu={self.board.mcu}", "-Os"]
+
+    def link(self, objects: Sequence[Path], program: Path, roots: Sequence[str] = ()) -> None:
+        bare = ["-nostartfiles", *(f"-Wl,-u,{root}" for root in roots)] if roots else []
+        run_tool(*self.compiler, "-Wl,--gc-sections", *bare, *objects, "-o", program)
+
+    def run(self, program: Path, inputs: bytes) -> bytes:
+        sent, received = program.with_suffix(".in"), program.with_suffix(".out")
+        sent.write_bytes(inputs)
+        run_tool(self._runner, self.board.mcu, program, sent, received)
+        return received.read_bytes()
+
+
+class Msp430(Toolchain):
+    size_tool = "llvm-size"
+
+    def __init__(self, board: Board, scratch: Path) -> None:
+        super().__init__(board, scratch)
+        require("clang", "ld.lld", self.size_tool, "mspdebug")
+
+    @property
+    def compiler(self) -> list[str]:
+        address = hex(self.board.multiplier_address)
+        target = ["--target=msp430", "-mhwmult=16bit", "-ffreestanding", "-Os"]
+        return [
+            "clang",
+            *target,
+            f"-DAMB_MSP430_MULTIPLIER={address}",
+            f"-DMULTIPLIER_ADDRESS={address}",
+        ]
+
+    def link(self, objects: Sequence[Path], program: Path, roots: Sequence[str] = ()) -> None:
+        entry, *others = roots or ("reset", "reset_vector")
+        keep = ["-e", entry, *(f"--undefined={root}" for root in others)]
+        script = self.board.folder / "link.ld"
+        run_tool("ld.lld", "-N", "--gc-sections", "-T", script, *keep, *objects, "-o", program)
+
+    def run(self, program: Path, inputs: bytes) -> bytes:
+        return run_in_mspdebug(program, inputs)
+
+
+class Host(Toolchain):
+    def __init__(self, board: Board, scratch: Path) -> None:
+        super().__init__(board, scratch)
+        require("cc")
+
+    @property
+    def compiler(self) -> list[str]:
+        return ["cc", "-O2"]
+
+    def link(self, objects: Sequence[Path], program: Path, roots: Sequence[str] = ()) -> None:
+        run_tool(*self.compiler, *objects, "-o", program)
+
+    def run(self, program: Path, inputs: bytes) -> bytes:
+        try:
+            return subprocess.run(
+                [program], input=inputs, stdout=subprocess.PIPE, timeout=_HOST_TIME_LIMIT_S
+            ).stdout
+        except subprocess.TimeoutExpired as hung:
+            return hung.stdout or b""
+
+
+TOOLCHAINS: dict[str, type[Toolchain]] = {"avr": Avr, "msp430": Msp430, "host": Host}

@@ -1,0 +1,36 @@
+import subprocess
+
+import pytest
+
+from ambula import resources
+from ambula.target.boards import load_board
+from ambula.target.toolchains import TOOLCHAINS
+from ambula.target.tools import MissingToolError, run_tool
+from support.boards import LARGE_BOARDS
+
+STRICT = ["-std=c99", "-Wall", "-Wextra", "-Wconversion", "-Wshadow", "-Wvla", "-Werror"]
+INCLUDE = f"-I{resources.CSRC / 'include'}"
+
+
+@pytest.mark.parametrize("name", ["host", *LARGE_BOARDS])
+def test_no_warnings_and_no_variables(name, tmp_path):
+    board = load_board(name)
+    try:
+        toolchain = TOOLCHAINS[board.toolchain](board, tmp_path)
+    except MissingToolError as missing:
+        pytest.skip(str(missing))
+    for source in [*resources.CSRC.glob("*/*.c"), *board.folder.glob("*.c")]:
+        run_tool(*toolchain.compiler, *STRICT, INCLUDE, "-c", source, "-o", tmp_path / "part.o")
+        assert toolchain.flash_and_ram_bytes(tmp_path / "part.o")[1] == 0, source
+
+
+def test_the_simulator_runner_has_no_warnings():
+    runner = resources.BOARDS / "harness" / "simavr_runner.c"
+    done = subprocess.run(["cc", *STRICT, "-fsyntax-only", runner], capture_output=True, text=True)
+    assert done.stderr == ""
+
+
+def test_cmake_builds_the_library(tmp_path):
+    run_tool("cmake", "-S", resources.CSRC, "-B", tmp_path)
+    run_tool("cmake", "--build", tmp_path)
+    assert "amb_qrs_step" in run_tool("nm", tmp_path / "libambula.a")

@@ -1,0 +1,57 @@
+"""The vectors take every branch of the portable C, and none of them has undefined behaviour."""
+
+import json
+import subprocess
+from collections import Counter
+from pathlib import Path
+
+from ambula import resources
+from ambula.target.boards import load_board
+from ambula.target.firmware import Firmware
+from ambula.target.toolchains import Host
+from ambula.target.verify import verify_board
+from support.boards import shipped_vectors
+
+
+def replay_on_host(scratch, vectors, *flags):
+    class Instrumented(Host):
+        compiler = ("gcc", *flags)
+
+    firmware = Firmware(Instrumented(load_board("host"), scratch), scratch, resources.CSRC)
+    assert verify_board(list(vectors), firmware).failed == {}
+
+
+def never_reached(tmp_path, vectors):
+    replay_on_host(tmp_path, vectors, "-O0", "--coverage")
+    taken = Counter()
+    for notes in tmp_path.glob("*.gcno"):
+        report = subprocess.run(
+            ["gcov", "-b", "-j", "-t", notes], capture_output=True, check=True, cwd=tmp_path
+        )
+        for source in json.loads(report.stdout)["files"]:
+            for line in source["lines"]:
+                where = f"{Path(source['file']).name}:{line['line_number']}"
+                taken[where] += line["count"]
+                for number, branch in enumerate(line["branches"]):
+                    taken[f"{where} branch {number}"] += branch["count"]
+    assert sum("branch" in where for where in taken) > 200
+    return [where for where, count in taken.items() if not count]
+
+
+def test_every_branch_is_taken(tmp_path):
+    assert never_reached(tmp_path, shipped_vectors().values()) == []
+
+
+def test_the_count_of_branches_notices_a_missing_case(tmp_path):
+    missed = never_reached(tmp_path, [shipped_vectors()["frontend/moving-200hz"]])
+    assert 0 < sum(where.startswith("frontend.c") and "branch" in where for where in missed) <= 2
+
+
+def test_the_sanitizers_find_nothing(tmp_path):
+    replay_on_host(
+        tmp_path,
+        shipped_vectors().values(),
+        "-O1",
+        "-fsanitize=address,undefined",
+        "-fno-sanitize-recover=all",
+    )
