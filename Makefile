@@ -1,0 +1,59 @@
+PYTHON ?= python3
+BIN := .venv/bin
+NATIVE_INPUTS := build_ffi.py $(addprefix pyref/ambula/,c_adapter.py declaration.py stages.py) \
+	$(wildcard pyref/ambula/native/*.[ch] csrc/*/*.[ch] csrc/include/ambula/*.h)
+C_FILES = $(shell find csrc boards pyref tests -name '*.[ch]')
+
+.PHONY: demo test test-long build lint format vectors benchmark check-install cross-tools clean
+
+demo: build
+	$(BIN)/ambula demo --out out/demo
+
+test: cross-tools .venv/.test build
+	$(BIN)/pytest -n auto --dist worksteal --ignore tests/benchmarks -m 'not long' $(PYTEST_FLAGS)
+
+test-long: cross-tools .venv/.test build
+	$(BIN)/pytest -m long $(PYTEST_FLAGS)
+
+build: .venv/.built
+
+lint: .venv/.test
+	PYTHON=$(PYTHON) scripts/install-packages format
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	clang-format --dry-run --Werror $(C_FILES)
+
+format: .venv/.test
+	$(BIN)/ruff format .
+	$(BIN)/ruff check --fix .
+	clang-format -i $(C_FILES)
+
+vectors: build
+	$(BIN)/ambula vectors make
+
+benchmark: .venv/.test build
+	$(BIN)/pytest tests/benchmarks
+
+check-install: cross-tools .venv/.test
+	scripts/check-install
+
+cross-tools:
+	PYTHON=$(PYTHON) scripts/install-packages base cross
+
+clean:
+	rm -rf .venv build dist pyref/*.egg-info pyref/ambula/native/*.so
+
+.venv/.base: pyproject.toml
+	PYTHON=$(PYTHON) scripts/install-packages base
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --editable . 'setuptools>=77'
+	touch $@
+
+.venv/.test: .venv/.base
+	$(BIN)/pip install --quiet --editable '.[test]'
+	touch $@
+
+.venv/.built: .venv/.base $(NATIVE_INPUTS)
+	$(BIN)/python build_ffi.py
+	touch $@
