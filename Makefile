@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
-NATIVE_INPUTS := build_ffi.py $(addprefix pyref/ambula/,c_adapter.py declaration.py stages.py) \
-	$(wildcard pyref/ambula/native/*.[ch] csrc/*/*.[ch] csrc/include/ambula/*.h)
+NATIVE_INPUTS := build_ffi.py $(addprefix pyref/ambula/,c_adapter.py declaration.py) \
+	$(wildcard pyref/ambula/stages/*.py pyref/ambula/native/*.[ch] csrc/*/*.[ch] csrc/include/ambula/*.h)
 C_FILES = $(shell find csrc boards pyref tests -name '*.[ch]')
 
 .PHONY: demo test test-long build lint format vectors benchmark check-install cross-tools clean

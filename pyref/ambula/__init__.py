@@ -4,8 +4,7 @@ The names in `__all__` are the public interface. The modules that they come from
 """
 
 from .ecg import Impact, detect_beats, impact
-from .errors import AmbulaError, InputError, ToolError
-from .streaming import (
+from .ecg_streaming import (
     BeatFrame,
     BeatFramer,
     BeatImpact,
@@ -15,6 +14,7 @@ from .streaming import (
     QrsBeat,
     QrsDetector,
 )
+from .errors import AmbulaError, InputError, ToolError
 
 __version__ = "0.1.0"
 

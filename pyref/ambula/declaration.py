@@ -135,3 +135,9 @@ class Stage:
             if not low <= value <= high:
                 return setting.status, f"{setting.name} must be from {low} to {high}, not {value}"
         return Status.OK, ""
+
+
+def scalar_taps(*members: str) -> tuple[Field, ...]:
+    """Scalar taps from "path.name:type"."""
+    pairs = (member.split(":") for member in members)
+    return tuple(Field(path.rpartition(".")[2], kind, member=path) for path, kind in pairs)

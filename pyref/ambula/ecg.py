@@ -7,10 +7,13 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import arguments, stages
-from .engines import COUNTS_PER_MV, EngineName, check_config, engine_named, forgetting_q14
+from . import arguments
+from .ecg_engines import COUNTS_PER_MV, engine_named, forgetting_q14
+from .engines import EngineName, check_config
 from .errors import InputError
 from .frames import spans_of
+from .stages import STAGES
+from .stages import ecg as stages
 from .trace import Flags, Floats, Ints
 
 _MAX_MV = 2**23 // COUNTS_PER_MV
@@ -95,7 +98,7 @@ def ecg_rate_hz(fs: float) -> int:
 def impact_config(method: str, length: int, components: int, forgetting: float) -> dict[str, int]:
     if method not in ("covariance", "lowrank"):
         raise InputError(f"method must be 'covariance' or 'lowrank', not {method!r}")
-    stage = stages.STAGES[f"impact_{method}"]
+    stage = STAGES[f"impact_{method}"]
     config = stage.configure(
         length=arguments.whole_number("length", length),
         components=arguments.whole_number("components", components),

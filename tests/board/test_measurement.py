@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from ambula import resources
-from ambula.stages import FRONTEND
+from ambula.stages.ecg import FRONTEND
 from support.boards import LARGE_BOARDS, firmware_for
 
 KNOWN_COST = """

@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 
 from ambula.declaration import TYPE_RANGES, apply
 from ambula.engines import open_stream
-from ambula.stages import NO_MARK, STAGES
+from ambula.stages import STAGES
+from ambula.stages.ecg import NO_MARK
 from ambula.trace import columns_of
 
 

@@ -9,7 +9,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from ambula.engines import open_stream
-from ambula.stages import ARITH
+from ambula.stages.arith import ARITH
 from ambula.trace import by_name, columns_of
 
 int16 = st.integers(-(2**15), 2**15 - 1)

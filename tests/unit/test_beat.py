@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from ambula import BeatFramer, ideal
-from ambula.engines import Fixed
+from ambula.ecg_engines import Fixed
 from ambula.study.simulate import simulate_ecg
 
 

@@ -45,7 +45,7 @@ def verify(
 ) -> None:
     """Check the C core against the exact engine, bit for bit."""
     from ..io.wfdb_record import Record
-    from ..proof.chain import ecg_chain
+    from ..proof.ecg_chain import ecg_chain
     from ..proof.store import load_vectors
     from ..proof.vector import Vector
     from ..target.boards import load_board
@@ -101,7 +101,7 @@ def budget(
 ) -> None:
     """Measure each stage's cycles, RAM, stack and flash in a board's simulator."""
     from ..io.wfdb_record import Record
-    from ..proof.chain import ecg_chain
+    from ..proof.ecg_chain import ecg_chain
     from ..target.boards import load_board
     from ..target.budget import measure
     from ..target.firmware import build_core

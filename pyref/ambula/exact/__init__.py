@@ -1,6 +1,11 @@
-"""The `exact` engine: integer Python that specifies every bit. It shares no code with the C."""
+"""The `exact` engine: integer Python that specifies every bit. It shares no code with the C.
+
+Stage `some_name` is class `SomeName` in module `some_name`. It takes the settings by name; its
+`step` takes the inputs and returns the outputs, flat, or None; its attributes are the taps.
+"""
 
 from collections.abc import Callable
+from importlib import import_module
 from operator import attrgetter
 from typing import Any
 
@@ -8,31 +13,16 @@ import numpy as np
 
 from ..declaration import Config, Field, Stage
 from ..trace import Ints, Trace, by_name, columns_of, width_of
-from .arith import Arith, digest
-from .beat import Beat
-from .ectopic import Ectopic
-from .frontend import Frontend
-from .impact_covariance import ImpactCovariance
-from .impact_lowrank import ImpactLowrank
-from .qrs import Qrs
+from .arith import digest
 
-# Each takes the settings by name. Its `step` takes the inputs and returns the outputs, flat, or
-# None; its attributes are the taps.
-_MODELS: dict[str, Callable[..., Any]] = {
-    "arith": Arith,
-    "frontend": Frontend,
-    "qrs": Qrs,
-    "beat": Beat,
-    "ectopic": Ectopic,
-    "impact_covariance": ImpactCovariance,
-    "impact_lowrank": ImpactLowrank,
-}
 _BLOCK_STEPS = 1 << 16  # bounds the Python integers alive at once
 
 
 class ExactStream:
     def __init__(self, stage: Stage, config: Config) -> None:
-        self.model = _MODELS[stage.name](**{s.name: config[s.name] for s in stage.settings})
+        module = import_module(f".{stage.name}", __name__)
+        model_class = getattr(module, stage.name.title().replace("_", ""))
+        self.model = model_class(**{s.name: config[s.name] for s in stage.settings})
         self._stage, self._config = stage, config
 
     def run(self, inputs: Ints, taps: bool = False) -> Trace:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..stages import BEAT_QUEUE, NO_MARK, QRS_POINTS
+from ..stages.ecg import BEAT_QUEUE, NO_MARK, QRS_POINTS
 from ..trace import Ints
 from .arith import ONE_Q14, clamp, divide_toward_zero, round_shift, saturate16, scale
 

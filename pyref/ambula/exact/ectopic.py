@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..stages import QRS_POINTS
+from ..stages.ecg import QRS_POINTS
 from ..trace import Ints
 
 _WARM_UP_BEATS = 4

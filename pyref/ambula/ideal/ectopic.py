@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..frames import Frames
-from ..stages import QRS_POINTS
+from ..stages.ecg import QRS_POINTS
 from ..trace import Flags
 
 

@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from ...stages import ARITH
+from ...stages.arith import ARITH
 from ..vector import Vector, make_vector
 
 # Where a byte, a sign or a rounding bit changes.

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...stages import BEAT, ECTOPIC, FRONTEND, NO_MARK, QRS, QRS_POINTS
+from ...stages.ecg import BEAT, ECTOPIC, FRONTEND, NO_MARK, QRS, QRS_POINTS
 from ...study.simulate import simulate_ecg
 from ...trace import Floats, Ints
-from ..chain import ecg_chain
+from ..ecg_chain import ecg_chain
 from ..vector import Vector, make_vector
 
 

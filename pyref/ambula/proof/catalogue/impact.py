@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...stages import IMPACT_COVARIANCE, IMPACT_LOWRANK
+from ...stages.ecg import IMPACT_COVARIANCE, IMPACT_LOWRANK
 from ..vector import Vector, make_vector
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ... import stages
+from ...stages import STAGES
 from ..vector import Vector, make_vector
 
 _CASES: tuple[tuple[str, str, dict[str, int]], ...] = (
@@ -27,6 +27,6 @@ _CASES: tuple[tuple[str, str, dict[str, int]], ...] = (
 
 def vectors() -> Iterator[Vector]:
     for name, fault, settings in _CASES:
-        stage = stages.STAGES[name]
+        stage = STAGES[name]
         _, reason = stage.refusal(stage.configure(**settings))
         yield make_vector(stage, f"bad-{fault}", reason, **settings)

@@ -1,4 +1,4 @@
-"""The stages on raw integers, with the calls and results of their C functions.
+"""The ECG stages on raw integers, with the calls and results of their C functions.
 
 `step` is `amb_<stage>_step`. `process` takes a block of steps in one call; how the input is cut
 into blocks makes no difference.
@@ -7,17 +7,14 @@ into blocks makes no difference.
 from dataclasses import dataclass
 from typing import Literal
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from . import arguments, stages
-from .declaration import TYPE_RANGES, Stage
+from . import arguments
+from .checked_stream import CheckedStream, FixedEngine
 from .ecg import impact_config
-from .engines import open_stream
-from .errors import InputError
-from .trace import Ints, by_name, columns_of
-
-FixedEngine = Literal["c", "exact"]
+from .stages import STAGES
+from .stages import ecg as stages
+from .trace import Ints
 
 
 @dataclass(frozen=True)
@@ -46,28 +43,6 @@ class BeatImpact:
     impact_uv_q6: int
     residual_uv_q6: int
     settled: bool
-
-
-class CheckedStream:
-    """A stream that refuses values which its C arguments could not hold."""
-
-    def __init__(self, stage: Stage, engine: str, **settings: int) -> None:
-        whole = {name: arguments.whole_number(name, value) for name, value in settings.items()}
-        config = stage.configure(**whole)
-        self._stream = open_stream(stage, config, engine)
-        self._inputs = columns_of(stage.inputs, config)
-        self._outputs = columns_of(stage.outputs, config)
-
-    def run(self, *inputs: ArrayLike) -> dict[str, Ints]:
-        blocks: list[Ints] = []
-        for column, values in zip(self._inputs, inputs, strict=True):
-            block = arguments.floats(column.name, values)
-            if not block.ndim or block.shape[1:] != ((column.count,) if column.count > 1 else ()):
-                raise InputError(f"{column.name} takes {column.count} value(s) for each step")
-            if blocks and len(block) != len(blocks[0]):
-                raise InputError(f"{column.name} and {self._inputs[0].name} differ in length")
-            blocks.append(arguments.whole_numbers(column.name, block, *TYPE_RANGES[column.type]))
-        return by_name(self._outputs, self._stream.run(np.column_stack(blocks)).outputs)
 
 
 class FrontEnd:
@@ -150,7 +125,7 @@ class ImpactTracker:
         engine: FixedEngine = "c",
     ) -> None:
         config = impact_config(method, length, components, forgetting)
-        self._stream = CheckedStream(stages.STAGES[f"impact_{method}"], engine, **config)
+        self._stream = CheckedStream(STAGES[f"impact_{method}"], engine, **config)
 
     def step(self, points_uv: ArrayLike, ectopic: bool = False) -> BeatImpact:
         found = self._stream.run(arguments.floats("points_uv", points_uv)[None], [ectopic])

@@ -1,8 +1,8 @@
-"""Every device stage, declared once. Bindings, vectors, firmware and budgets all come from here."""
+"""The stages from ADC counts to the impact signal."""
 
 from collections.abc import Callable
 
-from .declaration import Config, Field, Setting, Stage, Status
+from ..declaration import Config, Field, Setting, Stage, Status, scalar_taps
 
 ECG_MIN_HZ = 125
 ECG_MAX_HZ = 1000
@@ -19,51 +19,9 @@ _RR = Field("rr_samples", "u16")
 _ECTOPIC = Field("ectopic", "bool")
 
 
-def _taps(*members: str) -> tuple[Field, ...]:
-    """Scalar taps from "path.name:type"."""
-    pairs = (member.split(":") for member in members)
-    return tuple(Field(path.rpartition(".")[2], kind, member=path) for path, kind in pairs)
-
-
-def _count(config: Config) -> int:
-    return config["count"]
-
-
 def _triangle(config: Config) -> int:
     return config["length"] * (config["length"] + 1) // 2
 
-
-ARITH = Stage(
-    name="arith",
-    revision=1,
-    per="sample",
-    settings=(Setting("count", "u16", 1, 255, Status.BAD_LENGTH),),
-    memory_words=lambda c: 2 * c["count"],
-    inputs=(
-        Field("wide", "i32"),
-        Field("a", "i16"),
-        Field("b", "i16"),
-        Field("bits", "u8"),
-        Field("x", "i16", _count),
-        Field("y", "i16", _count),
-    ),
-    taps=(),
-    outputs=(
-        Field("product", "i32"),
-        Field("saturated", "i16"),
-        Field("floored14", "i16"),
-        Field("rounded14", "i16"),
-        Field("shifted", "i32"),
-        Field("scaled", "i32"),
-        Field("root", "u16"),
-        Field("magnitude", "u16"),
-        Field("dot", "i32"),
-        Field("added", "i16", _count),
-        Field("mixed", "i16", _count),
-    ),
-    result_type="amb_arith_result",
-    header="../probe/arith_probe.h",
-)
 
 FRONTEND = Stage(
     name="frontend",
@@ -71,7 +29,7 @@ FRONTEND = Stage(
     per="sample",
     settings=(_ECG_RATE, Setting("counts_per_mv", "u32", 1, 100_000, Status.BAD_SCALE)),
     inputs=(Field("counts", "i32"),),
-    taps=_taps("level_uv_q14:i32"),
+    taps=scalar_taps("level_uv_q14:i32"),
     outputs=(_ECG,),
 )
 
@@ -81,7 +39,7 @@ QRS = Stage(
     per="sample",
     settings=(_ECG_RATE, Setting("first_sample", "u32", 0, 2**32 - 1, Status.OK, 0)),
     inputs=(_ECG,),
-    taps=_taps(
+    taps=scalar_taps(
         "peaks.tick:i16",
         "peaks.slope:i16",
         "peaks.integrated:u16",
@@ -112,7 +70,7 @@ BEAT = Stage(
     ),
     memory_words=lambda c: c["length"] + c["history_samples"],
     inputs=(_ECG, Field("mark_delay_samples", "u16")),
-    taps=_taps("since_r_samples:u16", "waiting:u8"),
+    taps=scalar_taps("since_r_samples:u16", "waiting:u8"),
     outputs=(Field("delay_samples", "u16"), _RR, Field("partial", "bool"), _POINTS, _QRS_SHAPE),
     result_type="amb_beat_frame",
     sometimes=True,
@@ -124,7 +82,7 @@ ECTOPIC = Stage(
     per="beat",
     settings=(_ECG_RATE,),
     inputs=(_QRS_SHAPE, _RR),
-    taps=_taps("distance_uv:i32", "rr_samples_q3:u16", "limit_uv:i32", "scatter_uv:i32"),
+    taps=scalar_taps("distance_uv:i32", "rr_samples_q3:u16", "limit_uv:i32", "scatter_uv:i32"),
     outputs=(_ECTOPIC,),
 )
 
@@ -149,7 +107,9 @@ def _impact(method: str, memory_words: Callable[[Config], int], taps: tuple[Fiel
         memory_words=memory_words,
         inputs=(_POINTS, _ECTOPIC),
         taps=(
-            *_taps("model.work_exponent:u8", "model.residual_energy:u32", "model.level_uv_q6:i32"),
+            *scalar_taps(
+                "model.work_exponent:u8", "model.residual_energy:u32", "model.level_uv_q6:i32"
+            ),
             *taps,
             Field(
                 "basis", "u32", lambda c: c["length"] * c["components"], "model.basis", digest=True
@@ -169,7 +129,7 @@ IMPACT_COVARIANCE = _impact(
     "covariance",
     lambda c: _triangle(c) + c["length"] * (2 * c["components"] + 2),
     (
-        *_taps("covariance_exponent:u8"),
+        *scalar_taps("covariance_exponent:u8"),
         Field("covariance", "u32", _triangle, "covariance", digest=True),
     ),
 )
@@ -180,7 +140,4 @@ IMPACT_LOWRANK = _impact(
     (Field("weights_uv_q6", "i32", lambda c: c["components"], "weights_uv_q6"),),
 )
 
-STAGES = {
-    stage.name: stage
-    for stage in (ARITH, FRONTEND, QRS, BEAT, ECTOPIC, IMPACT_COVARIANCE, IMPACT_LOWRANK)
-}
+ECG_STAGES = (FRONTEND, QRS, BEAT, ECTOPIC, IMPACT_COVARIANCE, IMPACT_LOWRANK)

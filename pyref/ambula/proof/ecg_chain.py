@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from .. import stages
 from ..ecg import ecg_rate_hz, impact_config, prepare_ecg
-from ..engines import COUNTS_PER_MV, check_config, to_counts
+from ..ecg_engines import COUNTS_PER_MV, to_counts
+from ..engines import check_config
+from ..stages import ecg as stages
 from ..trace import Floats, Ints
 from .vector import Vector, make_vector
 

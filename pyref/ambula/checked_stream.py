@@ -1,0 +1,36 @@
+"""What the streaming classes stand on."""
+
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import arguments
+from .declaration import TYPE_RANGES, Stage
+from .engines import open_stream
+from .errors import InputError
+from .trace import Ints, by_name, columns_of
+
+FixedEngine = Literal["c", "exact"]
+
+
+class CheckedStream:
+    """A stream that refuses values which its C arguments could not hold."""
+
+    def __init__(self, stage: Stage, engine: str, **settings: int) -> None:
+        whole = {name: arguments.whole_number(name, value) for name, value in settings.items()}
+        config = stage.configure(**whole)
+        self._stream = open_stream(stage, config, engine)
+        self._inputs = columns_of(stage.inputs, config)
+        self._outputs = columns_of(stage.outputs, config)
+
+    def run(self, *inputs: ArrayLike) -> dict[str, Ints]:
+        blocks: list[Ints] = []
+        for column, values in zip(self._inputs, inputs, strict=True):
+            block = arguments.floats(column.name, values)
+            if not block.ndim or block.shape[1:] != ((column.count,) if column.count > 1 else ()):
+                raise InputError(f"{column.name} takes {column.count} value(s) for each step")
+            if blocks and len(block) != len(blocks[0]):
+                raise InputError(f"{column.name} and {self._inputs[0].name} differ in length")
+            blocks.append(arguments.whole_numbers(column.name, block, *TYPE_RANGES[column.type]))
+        return by_name(self._outputs, self._stream.run(np.column_stack(blocks)).outputs)

@@ -1,0 +1,6 @@
+"""Every device stage, declared once. Bindings, vectors, firmware and budgets all come from here."""
+
+from .arith import ARITH
+from .ecg import ECG_STAGES
+
+STAGES = {stage.name: stage for stage in (ARITH, *ECG_STAGES)}
