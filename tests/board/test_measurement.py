@@ -20,6 +20,7 @@ int16_t amb_frontend_step(amb_frontend *state, int32_t counts)
     uint16_t rounds = (uint16_t)counts;
     volatile uint8_t buffer[100];
     buffer[0] = 0;
+    __asm__ volatile("" :: "r"(buffer) : "memory");
 #ifdef __AVR__ /* 20 cycles a round on both */
     __asm__ volatile("1: .rept 16\\n nop\\n .endr\\n sbiw %0, 1\\n brne 1b" : "+w"(rounds));
 #else
