@@ -1,10 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
-NATIVE_INPUTS := build_ffi.py $(addprefix pyref/ambula/,c_adapter.py declaration.py) \
+NATIVE_INPUTS := build_ffi.py $(addprefix pyref/ambula/,activity_table.py c_adapter.py declaration.py) \
 	$(wildcard pyref/ambula/stages/*.py pyref/ambula/native/*.[ch] csrc/*/*.[ch] csrc/include/ambula/*.h)
 C_FILES = $(shell find csrc boards pyref tests -name '*.[ch]')
 
-.PHONY: demo test test-long build lint format vectors benchmark check-install cross-tools clean
+.PHONY: models demo test test-long build lint format vectors benchmark check-install cross-tools clean
 
 demo: build
 	$(BIN)/ambula demo --out out/demo
@@ -31,6 +31,19 @@ format: .venv/.test
 
 vectors: build
 	$(BIN)/ambula vectors make
+
+# The shipped activity models. DATA is the folder of recordings.
+DATA ?= ../shared/data
+TRAIN := $(BIN)/ambula train activity $(DATA)/chest-activity --out build/models \
+	--label 'lying*=lying' --label '*ing_coughing=coughing' --label normalWalking=walking \
+	--label '*scending=walking' --label '*ing_*=skip' --label miscMovement=skip --label shuffleWalking=skip
+
+models: build
+	$(TRAIN) --name activity_default
+	$(TRAIN) --name activity_published --published
+	cp build/models/*.json pyref/ambula/models/
+	cp build/models/*.c csrc/src/
+	cp build/models/*.h csrc/include/ambula/
 
 benchmark: .venv/.test build
 	$(BIN)/pytest tests/benchmarks

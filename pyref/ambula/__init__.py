@@ -3,6 +3,22 @@
 The names in `__all__` are the public interface. The modules that they come from are not.
 """
 
+from .accel_streaming import (
+    AccelWindow,
+    AccelWindower,
+    ActivityClassifier,
+    MotionMeter,
+    MotionSample,
+)
+from .accelerometer import (
+    Activity,
+    Motion,
+    WindowFeatures,
+    classify_activity,
+    motion,
+    window_features,
+)
+from .activity_model import ActivityModel
 from .ecg import Impact, detect_beats, impact
 from .ecg_streaming import (
     BeatFrame,
@@ -15,10 +31,25 @@ from .ecg_streaming import (
     QrsDetector,
 )
 from .errors import AmbulaError, InputError, ToolError
+from .study.impact_calibration import ImpactCalibration
+from .study.impact_motion import MotionAgreement, compare_with_motion
+from .study.treadmill import (
+    BRUCE_PROTOCOL,
+    StageStatistics,
+    TreadmillStage,
+    target_heart_rate,
+    treadmill_statistics,
+)
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "BRUCE_PROTOCOL",
+    "AccelWindow",
+    "AccelWindower",
+    "Activity",
+    "ActivityClassifier",
+    "ActivityModel",
     "AmbulaError",
     "BeatFrame",
     "BeatFramer",
@@ -26,11 +57,25 @@ __all__ = [
     "EctopicGate",
     "FrontEnd",
     "Impact",
+    "ImpactCalibration",
     "ImpactTracker",
     "InputError",
+    "Motion",
+    "MotionAgreement",
+    "MotionMeter",
+    "MotionSample",
     "QrsBeat",
     "QrsDetector",
+    "StageStatistics",
     "ToolError",
+    "TreadmillStage",
+    "WindowFeatures",
+    "classify_activity",
+    "compare_with_motion",
     "detect_beats",
     "impact",
+    "motion",
+    "target_heart_rate",
+    "treadmill_statistics",
+    "window_features",
 ]

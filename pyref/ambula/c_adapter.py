@@ -75,7 +75,7 @@ typedef struct {{
 
 ADAPTER amb_status {prefix}_init({prefix}_state *state, const int32_t *settings, int16_t *memory)
 {{
-    {_init_body(stage)}
+    {_init_body(stage, config)}
 }}
 
 ADAPTER void {prefix}_read({prefix}_io *io, port *link)
@@ -102,22 +102,31 @@ ADAPTER void {prefix}_write_outputs(const {prefix}_io *io, port *link)
 
 def settings_as_int32(stage: Stage, config: Config) -> list[int]:
     """The `settings` argument of the adapter's init."""
-    return [(config[setting.name] + 2**31) % 2**32 - 2**31 for setting in stage.all_settings]
+    return [(setting.number(config) + 2**31) % 2**32 - 2**31 for setting in stage.all_settings]
 
 
 def _words(field: Field) -> int:
     return 2 if field.type.endswith("32") else 1
 
 
-def _init_body(stage: Stage) -> str:
-    members = ", ".join(
-        f".{setting.name} = ({_C_TYPES[setting.type]})settings[{index}]"
-        for index, setting in enumerate(stage.settings)
-    )
+def _init_body(stage: Stage, config: Config | None) -> str:
+    """Firmware holds a table in flash; the host passes it in place of the memory."""
+    members, table = [], ""
+    for index, setting in enumerate(stage.settings):
+        if setting.type != "table":
+            members.append(f".{setting.name} = ({_C_TYPES[setting.type]})settings[{index}]")
+            continue
+        members.append(
+            f".{setting.name} = table, .{setting.name}_bytes = (uint16_t)settings[{index}]"
+        )
+        table = "const uint8_t *table = (const uint8_t *)memory; "
+        if config is not None:
+            content = ", ".join(map(str, config[setting.name] or b"\0"))
+            table = f"static const uint8_t table[] AMB_FLASH = {{{content}}}; "
     memory = f", memory, (uint16_t)settings[{len(stage.settings)}]" if stage.memory_words else ""
     config_type = stage.config_type or f"amb_{stage.name}_config"
     return (
-        f"{config_type} config = {{{members}}}; (void)memory; "
+        f"{table}{config_type} config = {{{', '.join(members)}}}; (void)memory; "
         f"return amb_{stage.name}_init(state, &config{memory});"
     )
 

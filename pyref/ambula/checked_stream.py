@@ -17,8 +17,11 @@ FixedEngine = Literal["c", "exact"]
 class CheckedStream:
     """A stream that refuses values which its C arguments could not hold."""
 
-    def __init__(self, stage: Stage, engine: str, **settings: int) -> None:
-        whole = {name: arguments.whole_number(name, value) for name, value in settings.items()}
+    def __init__(self, stage: Stage, engine: str, **settings: int | bytes) -> None:
+        whole = {
+            name: value if isinstance(value, bytes) else arguments.whole_number(name, value)
+            for name, value in settings.items()
+        }
         config = stage.configure(**whole)
         self._stream = open_stream(stage, config, engine)
         self._inputs = columns_of(stage.inputs, config)

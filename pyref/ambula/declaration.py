@@ -3,9 +3,9 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import Literal
+from typing import Any, Literal
 
-Config = Mapping[str, int]
+Config = Mapping[str, Any]  # integers, and bytes for a table
 Rule = int | Callable[[Config], int]
 
 TYPE_RANGES = {
@@ -29,6 +29,8 @@ class Status(IntEnum):
     BAD_COMPONENTS = 5
     BAD_FORGETTING = 6
     BAD_MEMORY = 7
+    BAD_AXIS = 8
+    BAD_MODEL = 9
 
 
 def apply(rule: Rule, config: Config) -> int:
@@ -67,7 +69,10 @@ class Field:
 
 @dataclass(frozen=True)
 class Setting:
-    """A member of the C configuration struct, and the status that init gives outside its range."""
+    """A member of the C configuration struct, and the status that init gives outside its range.
+
+    One of type "table" is bytes in flash, and its range is for their count.
+    """
 
     name: str
     type: str
@@ -75,18 +80,24 @@ class Setting:
     high: Rule
     status: Status
     default: Rule | None = None
+    fault: Callable[[Config], str] | None = None  # what else is wrong with it, if anything
 
-    def holds(self, value: int) -> bool:
-        """Whether its C type can, in range or not."""
-        low, high = TYPE_RANGES[self.type]
-        return low <= value <= high
+    def number(self, config: Config) -> int:
+        return len(config[self.name]) if self.type == "table" else int(config[self.name])
+
+    def fits(self, config: Config) -> bool:
+        """Whether it is there and its C type can hold it, in range or not."""
+        kind, (low, high) = (
+            (bytes, TYPE_RANGES["u16"]) if self.type == "table" else (int, TYPE_RANGES[self.type])
+        )
+        return isinstance(config.get(self.name), kind) and low <= self.number(config) <= high
 
 
 @dataclass(frozen=True)
 class Stage:
     name: str
     revision: int  # changes whenever an output or tap does
-    per: Literal["sample", "beat"]
+    per: Literal["sample", "beat", "window"]
     settings: tuple[Setting, ...]
     inputs: tuple[Field, ...]
     taps: tuple[Field, ...]
@@ -115,9 +126,9 @@ class Stage:
         fields = self.inputs + self.taps + self.outputs
         return tuple(field for field in fields if field.count is not None)
 
-    def configure(self, **given: int) -> dict[str, int]:
+    def configure(self, **given: Any) -> dict[str, Any]:
         """Fill in the defaults."""
-        config: dict[str, int] = {}
+        config: dict[str, Any] = {}
         for setting in self.all_settings:
             if setting.name in given or setting.default is None:
                 config[setting.name] = given.pop(setting.name)
@@ -131,9 +142,11 @@ class Stage:
         """The status that init must give, and why."""
         for setting in self.all_settings:
             low, high = apply(setting.low, config), apply(setting.high, config)
-            value = config[setting.name]
+            value = setting.number(config)
             if not low <= value <= high:
                 return setting.status, f"{setting.name} must be from {low} to {high}, not {value}"
+            if setting.fault and (fault := setting.fault(config)):
+                return setting.status, fault
         return Status.OK, ""
 
 

@@ -36,7 +36,7 @@ def check_engine(name: str) -> str:
     return name
 
 
-def run_stage(engine: str, stage: Stage, *inputs: Any, **settings: int) -> dict[str, Ints]:
+def run_stage(engine: str, stage: Stage, *inputs: Any, **settings: Any) -> dict[str, Ints]:
     """The outputs by name, and as "step" when each came."""
     config = stage.configure(**settings)
     trace = open_stream(stage, config, engine).run(np.column_stack(inputs))

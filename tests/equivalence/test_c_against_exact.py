@@ -2,19 +2,30 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
+from ambula.activity_table import FEATURES, STEADY_LABELS, Forest, Split, encode
 from ambula.declaration import TYPE_RANGES, apply
 from ambula.engines import open_stream
 from ambula.stages import STAGES
 from ambula.stages.ecg import NO_MARK
 from ambula.trace import columns_of
 
+byte = st.integers(0, 255)
+trees = st.recursive(
+    st.sampled_from(STEADY_LABELS),
+    lambda below: st.builds(Split, st.sampled_from(FEATURES), byte, below, below),
+    max_leaves=8,
+)
+forests = st.builds(Forest, st.integers(0, 3), byte, st.lists(trees, min_size=1, max_size=4))
+
 
 def random_inputs(stage, config, random):
     """Stretches of noise, steps and silence, at anything from one count to full scale."""
     steps = 2500 if stage.per == "sample" and stage.name != "arith" else 40
+    if stage.name == "motion":
+        steps = 4 * config["fs_hz"] + 500
     blocks = []
     for column in columns_of(stage.inputs, config):
         low, high = TYPE_RANGES[column.type]
@@ -33,9 +44,13 @@ def random_inputs(stage, config, random):
 def test_every_bit_agrees_however_the_input_is_split(stage, data, seed):
     settings = {}
     for setting in stage.settings:
+        if setting.type == "table":
+            settings[setting.name] = data.draw(forests.map(encode))
+            continue
         limits = apply(setting.low, settings), apply(setting.high, settings)
         settings[setting.name] = data.draw(st.integers(*limits), label=setting.name)
     config, random = stage.configure(**settings), np.random.RandomState(seed)
+    assume(not stage.refusal(config)[0])
     inputs = random_inputs(stage, config, random)
     want = open_stream(stage, config, "exact").run(inputs, taps=True)
 

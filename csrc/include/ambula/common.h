@@ -21,7 +21,9 @@ typedef enum {
     AMB_BAD_HISTORY = 4,
     AMB_BAD_COMPONENTS = 5,
     AMB_BAD_FORGETTING = 6,
-    AMB_BAD_MEMORY = 7
+    AMB_BAD_MEMORY = 7,
+    AMB_BAD_AXIS = 8,
+    AMB_BAD_MODEL = 9
 } amb_status;
 
 #endif

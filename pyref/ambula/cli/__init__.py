@@ -8,7 +8,7 @@ import typer
 
 from .. import __version__
 from ..errors import AmbulaError
-from . import boards, recordings, vectors
+from . import boards, recordings, train, vectors
 
 app = typer.Typer(
     add_completion=False,
@@ -20,6 +20,7 @@ app.command()(recordings.demo)
 app.command()(recordings.run)
 app.command()(boards.verify)
 app.command()(boards.budget)
+app.add_typer(train.app, name="train")
 app.add_typer(vectors.app, name="vectors")
 
 

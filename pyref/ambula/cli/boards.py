@@ -11,7 +11,7 @@ import typer
 
 from .. import arguments, resources
 from ..errors import InputError
-from .options import Ecg, Json
+from .options import Accel, Ecg, Json
 
 if TYPE_CHECKING:
     from ..target.budget import Budget
@@ -36,6 +36,7 @@ def verify(
         typer.Option("--record", metavar="RECORD", help="Replay this recording, not the vectors."),
     ] = None,
     ecg: Ecg = None,
+    accel: Accel = None,
     vectors: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Another folder of vectors.")
     ] = None,
@@ -45,6 +46,7 @@ def verify(
 ) -> None:
     """Check the C core against the exact engine, bit for bit."""
     from ..io.wfdb_record import Record
+    from ..proof.accel_chain import accel_chain
     from ..proof.ecg_chain import ecg_chain
     from ..proof.store import load_vectors
     from ..proof.vector import Vector
@@ -60,8 +62,14 @@ def verify(
     def cases() -> list[Vector]:
         if record is None:
             return load_vectors(vectors or resources.VECTORS)
-        channel = Record(record).ecg_mv(ecg)
-        return ecg_chain(record.name, "", channel.values, channel.fs)
+        signals = Record(record).signals(ecg, accel)
+        chains = ((ecg_chain, signals.ecg), (accel_chain, signals.accel))
+        return [
+            v
+            for chain, signal in chains
+            if signal
+            for v in chain(record.name, "", signal.values, signal.fs)
+        ]
 
     if board is None:
         verdict = verify_module(cases())
@@ -85,9 +93,10 @@ def budget(
     ] = None,
     record: Annotated[
         Path | None,
-        typer.Option("--record", metavar="RECORD", help="Measure on this, not a simulated ECG."),
+        typer.Option("--record", metavar="RECORD", help="Measure on this, not simulated signals."),
     ] = None,
     ecg: Ecg = None,
+    accel: Accel = None,
     seconds: Annotated[
         float | None,
         typer.Option(metavar="S", help="Signal to use. Default: 300 of a record, 60 simulated."),
@@ -100,12 +109,13 @@ def budget(
     as_json: Json = False,
 ) -> None:
     """Measure each stage's cycles, RAM, stack and flash in a board's simulator."""
-    from ..io.wfdb_record import Record
+    from ..io.wfdb_record import Record, Signals
+    from ..proof.accel_chain import accel_chain
     from ..proof.ecg_chain import ecg_chain
     from ..target.boards import load_board
     from ..target.budget import measure
     from ..target.firmware import build_core
-    from ..target.workload import ecg_workload
+    from ..target.workload import workload
 
     chosen = load_board(board)
     if not chosen.clock_mhz:
@@ -114,15 +124,21 @@ def budget(
         "--clock", chosen.clock_mhz if clock is None else clock, 0.001, 1000, " MHz"
     )
     history_s = arguments.number("--history", history, 0.5, 16, " s")
-    ecg_mv, fs_hz = ecg_workload(Record(record).ecg_mv(ecg) if record else None, fs, seconds)
-    workload = ecg_chain("budget", "", ecg_mv, fs_hz, length, components, history_s)
+    recorded = Record(record).signals(ecg, accel) if record else Signals(None, None)
+    heart, chest, seconds = workload(recorded, fs, seconds)
+    cases = ecg_chain("budget", "", heart.values, heart.fs, length, components, history_s)
+    cases += accel_chain("budget", "", chest.values, chest.fs)
     with build_core(chosen, source, portable) as firmware:
-        result = measure(workload, len(ecg_mv) / fs_hz, firmware, clock_mhz)
-    signal = record.name if record else "simulated ECG"
+        result = measure(cases, seconds, firmware, clock_mhz)
     if as_json:
-        print(json.dumps({"signal": signal, "fs_hz": fs_hz, **asdict(result)}, indent=2))
+        sources = {"record": record and record.name, "ecg": heart.name, "accel": chest.name}
+        print(json.dumps({**sources, "fs_hz": heart.fs, **asdict(result)}, indent=2))
     else:
-        _print_budget(result, f"{result.seconds:g} s of {signal} at {fs_hz} Hz")
+        _print_budget(
+            result,
+            f"{seconds:g} s of ECG ({heart.name}) at {heart.fs} Hz, "
+            f"and acceleration ({chest.name}) at 50 Hz, 25 Hz for motion",
+        )
 
 
 @contextmanager

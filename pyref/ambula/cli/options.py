@@ -12,3 +12,20 @@ Ecg = Annotated[
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 Engine = Annotated[str, typer.Option(metavar="E", help="c, exact or ideal.")]
+Accel = Annotated[
+    str | None,
+    typer.Option(metavar="X,Y,Z", help="Accelerometer channels. Default: those named like them."),
+]
+Up = Annotated[
+    str,
+    typer.Option(
+        metavar="AXIS", help="What points up when standing: +x, -z and so on, or a reading X,Y,Z."
+    ),
+]
+
+
+def parse_up(text: str) -> str | list[float]:
+    try:
+        return [float(part) for part in text.split(",")]
+    except ValueError:
+        return text

@@ -1,12 +1,11 @@
 """`run` and `demo`."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from .options import Ecg, Engine
+from .options import Accel, Ecg, Engine, Up, parse_up
 
 
 def run(
@@ -14,23 +13,37 @@ def run(
     out: Annotated[Path, typer.Option(metavar="DIR", help="Where the results go.")],
     engine: Engine = "c",
     fs: Annotated[
-        float | None, typer.Option(metavar="HZ", help="Overrides the header's rate.")
+        float | None,
+        typer.Option(
+            metavar="HZ", help="Overrides the header's rate of the ECG, or else the accelerometer."
+        ),
     ] = None,
     ecg: Ecg = None,
+    accel: Accel = None,
+    up: Up = "+x",
     method: Annotated[str, typer.Option(metavar="M", help="covariance or lowrank.")] = "covariance",
+    activity_model: Annotated[
+        str, typer.Option(metavar="MODEL", help="default, published, or a .json from `train`.")
+    ] = "default",
 ) -> None:
-    """Find the beats and the impact signal of a recording."""
-    from ..io.analysis import analyse
-    from ..io.files import write_files
+    """Find the beats, impact, activity and motion of a recording, as far as its channels allow."""
+    from ..activity_model import ActivityModel
+    from ..io.analysis import Options, analyse, save_results
     from ..io.wfdb_record import Record
 
-    channel = Record(record).ecg_mv(ecg)
-    analysis = analyse(
-        record.name, channel if fs is None else replace(channel, fs=fs), engine, method
+    shipped = activity_model in ("default", "published")
+    options = Options(
+        engine,
+        method,
+        parse_up(up),
+        activity_model if shipped else ActivityModel.load(activity_model),
     )
-    write_files(out, analysis.files)
+    signals = Record(record).signals(ecg, accel)
+    analysis = analyse(record.name, signals if fs is None else signals.at_rate(fs), options)
+    files = analysis.files
+    save_results(out, files)
     _print_summary(analysis.summary)
-    print(f"Wrote {', '.join(analysis.files)} to {out}")
+    print(f"Wrote {', '.join(files)} to {out}")
 
 
 def demo(
@@ -40,30 +53,44 @@ def demo(
     engine: Engine = "c",
 ) -> None:
     """Run a simulated recording from end to end, and compare with its known truth."""
+    from ..io.analysis import save_results
     from ..io.demo import run_demo
-    from ..io.files import write_files
 
     result = run_demo(engine)
     _print_summary(result.analysis.summary)
     score = result.score
     print(
-        f"Against the truth: {score.missed} missed, {score.false} false, "
+        f"Against the true beats: {score.missed} missed, {score.false} false, "
         f"mean timing error {score.timing_ms:.1f} ms"
     )
-    print(f"\n{'part':<10}{'motion added':>14}{'median impact':>16}")
+    print(f"\n{'part':<8}{'artefact added':>14}{'median impact':>16}   activity")
     for part in result.parts:
-        print(f"{part.name:<10}{part.motion_mv:>11.3f} mV{part.impact_mv:>13.3f} mV")
+        print(f"{part.name:<8}{part.motion_mv:>11.3f} mV{part.impact_mv:>13.3f} mV   {part.label}")
     if out is not None:
         files = result.files()
-        write_files(out, files)
+        save_results(out, files)
         print(f"\nWrote {', '.join(files)} to {out}")
 
 
 def _print_summary(summary: dict[str, Any]) -> None:
-    print(
-        "{record}: channel {ecg_channel}, {duration_s:g} s at {fs_hz:g} Hz, {engine} engine".format(
-            **summary
+    print("{record}: {duration_s:g} s, {engine} engine".format(**summary))
+    if "beats" in summary:
+        line = "{ecg_channel} at {fs_hz:g} Hz: {beats} beats, {ectopic_beats} flagged ectopic"
+        rate = (
+            ", median rate {median_heart_rate_bpm:g} a minute"
+            if summary["median_heart_rate_bpm"]
+            else ""
         )
-    )
-    rate = ", median rate {median_heart_rate_bpm:g} a minute" if summary["beats"] > 1 else ""
-    print(("{beats} beats, {ectopic_beats} flagged ectopic" + rate).format(**summary))
+        print((line + rate).format(**summary))
+    if "activity_s" in summary:
+        longest = sorted(summary["activity_s"].items(), key=lambda item: -item[1])
+        diary = (
+            ", ".join(f"{label} {seconds:.0f} s" for label, seconds in longest) or "no whole window"
+        )
+        print("{accel_channels} at {accel_fs_hz:g} Hz: ".format(**summary) + diary)
+    if agreement := summary.get("impact_against_motion"):
+        print(
+            "Impact against motion: r = {rho:.2f}, {slope_mv_per_g:.3g} mV for each g".format(
+                **agreement
+            )
+        )

@@ -16,6 +16,10 @@ _BEAT_SYMBOLS = list("NLRBAaJSVrFejnE/fQ?")
 _ECG_NAME = re.compile(
     r".*(ecg|ekg).*|(lead[ _]?)?(ml)?i{1,3}|av[rlf]|v\d?|mcl\d|cm\d", re.IGNORECASE
 )
+_ACCEL_NAME = re.compile(r"(.*acc[a-z]*|a)[ _.-]?(?P<axis>[xyz])", re.IGNORECASE)
+_G_PER_UNIT = {"g": 1.0, "mg": 1e-3} | dict.fromkeys(
+    ("m/s2", "m/s^2", "m/s²", "m/s/s", "ms-2"), 1 / 9.80665
+)
 _MV_PER_UNIT = {"mv": 1.0, "uv": 1e-3, "µv": 1e-3, "μv": 1e-3, "v": 1e3}
 
 
@@ -24,6 +28,20 @@ class Channel:
     name: str
     fs: float
     values: Floats
+
+
+@dataclass(frozen=True)
+class Signals:
+    ecg: Channel | None
+    accel: Channel | None
+
+    def at_rate(self, fs: float) -> "Signals":
+        """With the first at `fs`, and the other in the same proportion to it as before."""
+        stated_fs = next(channel.fs for channel in (self.ecg, self.accel) if channel)
+        channels = (self.ecg, self.accel)
+        return Signals(
+            *(c and Channel(c.name, fs * (c.fs / stated_fs), c.values) for c in channels)
+        )
 
 
 @dataclass(frozen=True)
@@ -83,16 +101,50 @@ class Record:
             self.names[index], record.fs * record.samps_per_frame[0], values * factors[unit.lower()]
         )
 
+    def default_ecg(self) -> str | None:
+        """The first channel that is named like an ECG lead, or the first of all if it has no name."""
+        unnamed = self.names[0] if self.names[0] == "signal 0" else None
+        return next((name for name in self.names if _ECG_NAME.fullmatch(name)), unnamed)
+
+    def default_accel(self) -> str | None:
+        """The channels named like an accelerometer's, as "X,Y,Z", if there are all three."""
+        found = [(m["axis"].lower(), m.string) for m in map(_ACCEL_NAME.fullmatch, self.names) if m]
+        by_axis = dict(reversed(found))
+        return ",".join(by_axis[axis] for axis in "xyz") if len(by_axis) == 3 else None
+
+    def _unnamed(self, kind: str, option: str) -> InputError:
+        return InputError(
+            f"no channel of {self.path} is named like {kind}: "
+            f"choose from {', '.join(self.names)} with {option}"
+        )
+
     def ecg_mv(self, channel: str | None = None) -> Channel:
-        """By default the first channel that is named like an ECG lead."""
+        channel = channel or self.default_ecg()
         if channel is None:
-            channel = next((name for name in self.names if _ECG_NAME.fullmatch(name)), None)
-        if channel is None and self.names[0] != "signal 0":
-            raise InputError(
-                f"no channel of {self.path} is named like an ECG: "
-                f"choose one of {', '.join(self.names)} with --ecg"
-            )
-        return self._read(self.index_of(channel or "0"), _MV_PER_UNIT, "a unit of voltage")
+            raise self._unnamed("an ECG", "--ecg")
+        return self._read(self.index_of(channel), _MV_PER_UNIT, "a unit of voltage")
+
+    def accel_g(self, channels: str | None = None) -> Channel:
+        """Values have shape (n, 3)."""
+        channels = channels or self.default_accel()
+        if channels is None:
+            raise self._unnamed("an accelerometer's three axes", "--accel")
+        indices = [self.index_of(channel.strip()) for channel in channels.split(",")]
+        if len(indices) != 3 or len(set(indices)) != 3:
+            raise InputError(f"--accel takes three different channels, not {channels}")
+        axes = [self._read(index, _G_PER_UNIT, "g, mg or m/s²") for index in indices]
+        if len({axis.fs for axis in axes}) > 1:
+            raise InputError(f"the channels {channels} of {self.path} differ in rate")
+        names = ",".join(axis.name for axis in axes)
+        return Channel(names, axes[0].fs, np.column_stack([axis.values for axis in axes]))
+
+    def signals(self, ecg: str | None = None, accel: str | None = None) -> Signals:
+        """The channels asked for, and by default whichever there are."""
+        accel = accel or self.default_accel()
+        return Signals(
+            self.ecg_mv(ecg) if ecg or self.default_ecg() or not accel else None,
+            self.accel_g(accel) if accel else None,
+        )
 
     def annotations(self, suffix: str = "atr") -> Annotations:
         import wfdb

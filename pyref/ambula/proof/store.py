@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..exact import ExactStream
-from ..io.files import write_files
+from ..files import write_files
 from ..stages import STAGES
 from .compare import first_difference
 from .vector import Vector

@@ -1,6 +1,7 @@
 """A golden vector: a configuration, inputs, and all that the exact engine did with them."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,7 +21,7 @@ class Vector:
     case: str
     revision: int
     about: str
-    config: dict[str, int]
+    config: dict[str, Any]
     status: int
     input_columns: tuple[Column, ...]
     tap_columns: tuple[Column, ...]
@@ -46,7 +47,7 @@ class Vector:
                 f"{self.name} was made by revision {self.revision} of {self.stage}, "
                 f"and this release has revision {stage.revision}"
             )
-        in_range = all(s.holds(self.config.get(s.name, -(2**32))) for s in stage.all_settings)
+        in_range = all(setting.fits(self.config) for setting in stage.all_settings)
         declared = (stage.inputs, stage.taps, stage.outputs)
         stored = (self.input_columns, self.tap_columns, self.output_columns)
         if not in_range or tuple(columns_of(fields, self.config) for fields in declared) != stored:
@@ -54,7 +55,7 @@ class Vector:
         return stage
 
 
-def make_vector(stage: Stage, case: str, about: str, *inputs: ArrayLike, **settings: int) -> Vector:
+def make_vector(stage: Stage, case: str, about: str, *inputs: ArrayLike, **settings: Any) -> Vector:
     """Run the exact engine. A configuration that must be refused takes no inputs."""
     config = stage.configure(**settings)
     status, _ = stage.refusal(config)
@@ -70,3 +71,8 @@ def make_vector(stage: Stage, case: str, about: str, *inputs: ArrayLike, **setti
         stage.name, case, stage.revision, about, config, status,
         input_columns, tap_columns, output_columns, rows, expected,
     )  # fmt: skip
+
+
+def make_refusal(stage: Stage, fault: str, **settings: Any) -> Vector:
+    _, reason = stage.refusal(stage.configure(**settings))
+    return make_vector(stage, f"bad-{fault}", reason, **settings)

@@ -34,7 +34,7 @@ def format_vector(vector: Vector) -> str:
         vector.revision,
         vector.case,
         vector.about,
-        " ".join(f"{name}={value}" for name, value in vector.config.items()),
+        " ".join(_format_setting(*setting) for setting in vector.config.items()),
         int(vector.status),
         *map(_format_columns, (vector.input_columns, vector.tap_columns, vector.output_columns)),
         len(vector.inputs),
@@ -54,6 +54,15 @@ def parse_vector(text: str, origin: str) -> Vector:
         return _parse(text.splitlines())
     except (ValueError, OverflowError) as error:
         raise InputError(f"{origin}: {error}") from None
+
+
+def _format_setting(name: str, value: int | bytes) -> str:
+    return f"{name}=hex:{value.hex()}" if isinstance(value, bytes) else f"{name}={value}"
+
+
+def _parse_setting(word: str) -> tuple[str, int | bytes]:
+    name, _, value = word.partition("=")
+    return name, bytes.fromhex(value[4:]) if value.startswith("hex:") else int(value)
 
 
 def _format_columns(columns: Sequence[Column]) -> str:
@@ -86,10 +95,7 @@ def _parse(lines: list[str]) -> Vector:
         case=header["case"],
         revision=int(header["revision"]),
         about=header["about"],
-        config={
-            name: int(value)
-            for name, _, value in (s.partition("=") for s in header["config"].split())
-        },
+        config=dict(map(_parse_setting, header["config"].split())),
         status=int(header["status"]),
         input_columns=inputs,
         tap_columns=taps,

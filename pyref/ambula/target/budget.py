@@ -17,8 +17,9 @@ class Cost:
     cycles_max: int
     ram_bytes: int  # the state and the caller's memory
     stack_bytes: int
-    flash_bytes: int
+    flash_bytes: int  # with its model, if it takes one
     cpu_percent: float
+    cycles_per_second: int
     config: dict[str, int]
 
 
@@ -50,6 +51,9 @@ def measure(
                 f"{stage.name} gives wrong results on {firmware.board.name}: run verify"
             )
         kernels.add("tuned" if reply.tuned_kernels else "portable")
+        numbers = {s.name: s.number(vector.config) for s in stage.all_settings}
+        table_bytes = sum(numbers[s.name] for s in stage.settings if s.type == "table")
+        cycles_per_second = int(reply.cycles.sum()) / seconds
         return Cost(
             per=stage.per,
             steps=len(reply.cycles),
@@ -57,9 +61,10 @@ def measure(
             cycles_max=int(reply.cycles.max()),
             ram_bytes=reply.state_bytes + 2 * vector.config.get("memory_words", 0),
             stack_bytes=reply.stack_bytes,
-            flash_bytes=firmware.flash_bytes(stage),
-            cpu_percent=round(100 * int(reply.cycles.sum()) / (seconds * clock_mhz * 1e6), 3),
-            config=dict(vector.config),
+            flash_bytes=firmware.flash_bytes(stage) + table_bytes,
+            cpu_percent=round(100 * cycles_per_second / (clock_mhz * 1e6), 3),
+            cycles_per_second=round(cycles_per_second),
+            config=numbers,
         )
 
     costs = dict(zip((v.stage for v in workload), in_parallel(cost_of, workload), strict=True))

@@ -2,9 +2,11 @@
 
 from ...stages import STAGES
 from ..vector import Vector
-from . import arith, ecg, impact, refusals
+from . import accel, arith, ecg, impact, refusals
 
 
 def all_vectors() -> list[Vector]:
-    vectors = [vector for cases in (arith, ecg, impact, refusals) for vector in cases.vectors()]
+    vectors = [
+        vector for cases in (accel, arith, ecg, impact, refusals) for vector in cases.vectors()
+    ]
     return sorted(vectors, key=lambda vector: (list(STAGES).index(vector.stage), vector.case))

@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping
 from pathlib import Path
 
-from ..errors import InputError
+from .errors import InputError
 
 
 def write_files(folder: Path, files: Mapping[str, bytes]) -> None:

@@ -1,0 +1,81 @@
+/* Activity: a label for each window of amb_accel_step.
+ *
+ * Decision trees name the steady activity. A matcher finds the dip and rise of sitting down,
+ * standing up and squatting, which tell what posture a still wearer is in. The matcher has to see
+ * how a move ends, so each label is for the window AMB_ACTIVITY_DELAY_WINDOWS calls ago. */
+#ifndef AMBULA_ACTIVITY_H
+#define AMBULA_ACTIVITY_H
+
+#include "ambula/accel.h"
+#include "ambula/common.h"
+#include "ambula/flash.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define AMB_ACTIVITY_DELAY_WINDOWS 4
+#define AMB_ACTIVITY_STEADY_LABELS 6
+#define AMB_ACTIVITY_MATCHER_TICKS 16
+
+typedef enum {
+    AMB_UPRIGHT, /* still, and whether sitting or standing is not yet known */
+    AMB_LYING,
+    AMB_WALKING,
+    AMB_RUNNING,
+    AMB_COUGHING,
+    AMB_MOVING,
+    AMB_STANDING,
+    AMB_SITTING,
+    AMB_SQUATTING,
+    AMB_STAND_UP,
+    AMB_SIT_DOWN,
+    AMB_SQUAT_DOWN
+} amb_activity_label;
+
+typedef struct {
+    /* A table declared AMB_FLASH, which must outlive the state: one from activity_default.h or
+     * activity_published.h, or one that `ambula train activity` wrote. */
+    const uint8_t *model;
+    uint16_t model_bytes;
+} amb_activity_config;
+
+typedef struct {
+    uint8_t label; /* an amb_activity_label */
+} amb_activity_result;
+
+/* Private. */
+typedef struct {
+    int16_t climb_mm;
+    int16_t gravity_q14[3];
+    uint8_t label;
+    uint8_t bounce;
+    uint8_t tilt_deg;
+} amb_activity_past;
+
+typedef struct {
+    const uint8_t *model;
+    int16_t votes_q4[AMB_ACTIVITY_STEADY_LABELS];
+    int16_t climb_mm;
+    uint8_t seen;
+    uint8_t unsettled;
+    uint8_t posture;
+    uint8_t implied_posture;
+    uint8_t implied_windows;
+    int16_t norm_mg[AMB_ACTIVITY_MATCHER_TICKS + AMB_ACCEL_HOP_TICKS - 1];
+    amb_activity_past past[7];
+} amb_activity;
+
+/* Checks every node of the model, so that a damaged one is refused here. */
+amb_status amb_activity_init(amb_activity *state, const amb_activity_config *config);
+
+/* Takes three members of an amb_accel_window. Returns true, and fills in *result, from the fifth
+ * call on. */
+bool amb_activity_step(amb_activity *state, const uint8_t *features, const int16_t *gravity_q14,
+                       const int16_t *norm_mg, amb_activity_result *result);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

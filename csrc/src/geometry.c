@@ -1,0 +1,62 @@
+#include "geometry.h"
+
+#define RIGHT_ANGLE_Q6 (90 * 64)
+
+uint16_t amb_norm3(const int16_t *vector)
+{
+    return amb_sqrt32((uint32_t)amb_dot16(vector, vector, 3)); /* at most 3 * 2^30 */
+}
+
+bool amb_make_unit3(int16_t *vector)
+{
+    uint32_t energy = (uint32_t)amb_dot16(vector, vector, 3);
+    if (energy == 0) {
+        return false;
+    }
+    int16_t gain = 1; /* so that the root of a short vector is as precise as a long one's */
+    for (; energy < 1UL << 26; energy <<= 2) {
+        gain = (int16_t)(gain * 2);
+    }
+    int32_t norm = amb_sqrt32(energy);
+    for (uint8_t i = 0; i < 3; i++) {
+        vector[i] = (int16_t)(amb_mul16((int16_t)(vector[i] * gain), AMB_ONE_Q14) / norm);
+    }
+    return true;
+}
+
+/* atan t = t (45 + (1 - t) (14.02 + 3.80 t)) degrees, for t = low / high from 0 to 1. */
+static uint16_t arctangent_deg_q6(uint16_t low, uint16_t high)
+{
+    int16_t t = (int16_t)((uint32_t)amb_mul16((int16_t)low, AMB_ONE_Q14) / (high + 1u));
+    int16_t bulge = (int16_t)(897 + amb_round14(amb_mul16(t, 243)));
+    bulge = amb_round14(amb_mul16((int16_t)(AMB_ONE_Q14 - t), bulge));
+    return (uint16_t)amb_round14(amb_mul16(t, (int16_t)(RIGHT_ANGLE_Q6 / 2 + bulge)));
+}
+
+uint16_t amb_angle_deg_q6(const int16_t *a_q14, const int16_t *b_q14)
+{
+    /* From both sides of the triangle: the cosine alone says little about a small angle. */
+    int16_t cosine = amb_round14(amb_dot16(a_q14, b_q14, 3));
+    int16_t across[3] = {a_q14[0], a_q14[1], a_q14[2]};
+    amb_add_scaled16(across, b_q14, (int16_t)-cosine, 3);
+    uint16_t adjacent = amb_abs16(cosine), opposite = amb_norm3(across);
+    if (opposite <= adjacent) {
+        return arctangent_deg_q6(opposite, adjacent);
+    }
+    return (uint16_t)(RIGHT_ANGLE_Q6 - arctangent_deg_q6(adjacent, opposite));
+}
+
+int16_t amb_log2_q8(uint32_t value)
+{
+    uint8_t octave = 31;
+    for (; value < 1UL << 24; value <<= 8) {
+        octave = (uint8_t)(octave - 8);
+    }
+    for (; value < 1UL << 31; value <<= 1) {
+        octave--;
+    }
+    /* log2(1 + f) is about f + f (1 - f) 11/32. */
+    uint8_t fraction = (uint8_t)(value << 1 >> 24);
+    uint8_t bulge = (uint8_t)((unsigned)fraction * (256u - fraction) >> 8);
+    return (int16_t)(octave * 256 + fraction + (bulge * 11 >> 5));
+}

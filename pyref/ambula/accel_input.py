@@ -1,0 +1,82 @@
+"""Checking a caller's acceleration, and bringing it to the rate that a stage runs at."""
+
+import warnings
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import arguments
+from .errors import InputError
+from .trace import Flags, Floats
+
+_MIN_HZ, _MAX_HZ = 25, 20_000
+_MAX_TYPICAL_G = 5  # a sprinter's wrist stays below it
+_MIN_TYPICAL_G = 0.3
+
+
+def accel_rate(fs: float) -> float:
+    if isinstance(fs, float) and _MIN_HZ - 0.5 < fs < _MIN_HZ:  # as worked out from timestamps
+        return fs
+    return arguments.number("the accelerometer's rate", fs, _MIN_HZ, _MAX_HZ, " Hz")
+
+
+def prepare_accel(accel_g: ArrayLike, needs_gravity: bool) -> tuple[Floats, Flags]:
+    """The acceleration with straight lines across its gaps, and which samples have one."""
+    values = arguments.floats("accel_g", accel_g)
+    if values.shape == (0,):
+        values = values.reshape(0, 3)
+    if values.ndim != 2 or values.shape[1] != 3:
+        raise InputError(f"accel_g must have shape (n, 3), not {values.shape}")
+    missing = ~np.isfinite(values).all(axis=1)
+    if missing.all():
+        return np.zeros_like(values), missing
+    _check_unit(values[~missing], needs_gravity)
+    if missing.any():
+        known, every = np.flatnonzero(~missing), np.arange(len(values))
+        values = np.column_stack([np.interp(every, known, axis[known]) for axis in values.T])
+    return values, missing
+
+
+def _check_unit(accel_g: Floats, needs_gravity: bool) -> None:
+    typical = float(np.median(np.hypot.reduce(accel_g[:: 1 + len(accel_g) // 10_000], axis=1)))
+    size = f"the acceleration is typically {typical:.4g} g"
+    if _MAX_TYPICAL_G < typical < 20:
+        raise InputError(f"{size}: it looks like m/s², so divide it by 9.81")
+    if 800 < typical < 1600:
+        raise InputError(f"{size}: it looks like mg, so divide it by 1000")
+    if typical > _MAX_TYPICAL_G:
+        raise InputError(f"{size}: convert it from m/s², mg or ADC counts to g")
+    if needs_gravity and 0 < typical < _MIN_TYPICAL_G:
+        warnings.warn(f"{size}: posture needs gravity, which seems to be removed", stacklevel=4)
+
+
+def up_vector(up: str | ArrayLike) -> Floats:
+    """A unit vector from "+x", "-z" and so on, or from three numbers."""
+    if isinstance(up, str):
+        name = up.strip().lower()
+        if name[-1:] not in ("x", "y", "z") or name[:-1] not in ("", "+", "-"):
+            raise InputError(
+                f"up must be one of +x, -x, +y, -y, +z, -z or three numbers, not {up!r}"
+            )
+        axis: Floats = np.eye(3)["xyz".index(name[-1])]
+        return -axis if name[0] == "-" else axis
+    vector = arguments.floats("up", up)
+    if vector.shape != (3,) or not 0 < np.linalg.norm(vector) < np.inf:
+        raise InputError("up must be three finite numbers, not all zero")
+    return vector / np.linalg.norm(vector)
+
+
+def resample(accel_g: Floats, fs: float, wanted_hz: int) -> tuple[Floats, float]:
+    """Also returns the rate reached, which is within 0.1 % of the one wanted."""
+    ratio = Fraction(wanted_hz / fs).limit_denominator(1000)
+    if ratio == 1 or not len(accel_g):
+        return accel_g, fs * float(ratio)
+    from scipy.signal import resample_poly
+
+    def filtered(values: Floats) -> Floats:
+        result: Floats = resample_poly(values, ratio.numerator, ratio.denominator, padtype="edge")
+        return result
+
+    # The filter's gain differs a little from phase to phase, which would put a ripple on gravity.
+    return filtered(accel_g) / filtered(np.ones((len(accel_g), 1))), fs * float(ratio)

@@ -1,0 +1,104 @@
+"""The impact signal against measured motion, after Pawar et al."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import arguments
+from ..accel_input import accel_rate
+from ..errors import InputError
+from ..trace import Floats
+
+_GRID_HZ = 25  # the paper's
+_MIN_BEATS = 10
+
+
+@dataclass(frozen=True)
+class MotionAgreement:
+    delay_s: float  # add it to a beat's time to get the accelerometer's time
+    rho: float
+    slope_mv_per_g: float  # the paper's ω
+    intercept_mv: float
+
+
+def usable_beats(time_s: ArrayLike, impact_mv: ArrayLike) -> tuple[Floats, Floats]:
+    """Without those whose impact is NaN."""
+    times, impacts = (
+        arguments.one_channel("time_s", time_s),
+        arguments.one_channel("impact_mv", impact_mv),
+    )
+    if len(times) != len(impacts) or not (np.diff(times) > 0).all() or not np.isfinite(times).all():
+        raise InputError("time_s must increase, and have an entry for each of impact_mv")
+    return times[np.isfinite(impacts)], impacts[np.isfinite(impacts)]
+
+
+def compare_with_motion(
+    time_s: ArrayLike,
+    impact_mv: ArrayLike,
+    beta_g: ArrayLike,
+    accel_fs: float,
+    max_delay_s: float = 30,
+    smoothing_s: float = 0,
+) -> MotionAgreement:
+    """Align the impact of beats at `time_s` with β by cross-correlation, and regress it on β.
+
+    Use `max_delay_s=0` if both share a clock. `smoothing_s` averages both first: a single beat's
+    impact is noisy, and β swings within every step.
+    """
+    from scipy.interpolate import CubicSpline
+    from scipy.ndimage import uniform_filter1d
+    from scipy.signal import correlate, correlation_lags
+
+    times, impacts = usable_beats(time_s, impact_mv)
+    beta, fs = arguments.one_channel("beta_g", beta_g), accel_rate(accel_fs)
+    max_lag = arguments.number("max_delay_s", max_delay_s, 0, 86400) * _GRID_HZ
+    width = max(1, round(arguments.number("smoothing_s", smoothing_s, 0, 3600) * _GRID_HZ))
+    known = np.flatnonzero(np.isfinite(beta))
+    if len(times) < _MIN_BEATS or len(known) < fs or times[-1] - times[0] < 1:
+        raise InputError(f"comparing impact with motion needs {_MIN_BEATS} beats and 1 s of both")
+
+    first = int(np.ceil(times[0] * _GRID_HZ))
+    impact_grid_s = np.arange(first, times[-1] * _GRID_HZ) / _GRID_HZ
+    # The spline would swing wildly across a gap, where there is nothing to compare anyway.
+    present = (
+        np.diff(times)[(np.searchsorted(times, impact_grid_s) - 1).clip(0, len(times) - 2)] < 3
+    )
+    impact = np.where(
+        present,
+        CubicSpline(times, impacts)(impact_grid_s),
+        np.interp(impact_grid_s, times, impacts),
+    )
+    samples = np.arange(0, len(beta), fs / _GRID_HZ).astype(int)
+    bridged = np.interp(np.arange(len(beta)), known, beta[known])
+    motion = uniform_filter1d(bridged, round(fs / _GRID_HZ))[samples]
+    x, y = uniform_filter1d(motion, width), uniform_filter1d(impact, width)
+
+    # Pearson's sums over the overlap, for every lag at once.
+    def total(x_power: int, y_power: int) -> Floats:
+        sums: Floats = correlate(
+            np.isfinite(beta[samples]) * x**x_power, present * y**y_power, method="fft"
+        )
+        return sums
+
+    lags, count = correlation_lags(len(x), len(y)) - first, total(0, 0).round()
+    allowed = (abs(lags) <= max_lag) & (count >= max(2, count.max() / 2))
+    if not allowed.any():
+        raise InputError(f"impact and motion hardly overlap at any delay up to {max_delay_s:g} s")
+    mean_x, mean_y, xx, yy, xy = (
+        total(*powers)[allowed] / count[allowed]
+        for powers in ((1, 0), (0, 1), (2, 0), (0, 2), (1, 1))
+    )
+    variance_x, variance_y, covariance = xx - mean_x**2, yy - mean_y**2, xy - mean_x * mean_y
+    varies = (variance_x > 1e-9 * xx.max()) & (variance_y > 1e-9 * yy.max())
+    if not varies.any():
+        raise InputError("impact or motion is constant, so they have no correlation")
+    rho = np.where(
+        varies, covariance / np.sqrt(np.where(varies, variance_x * variance_y, 1)), -np.inf
+    )
+    best = int(rho.argmax())
+    slope = covariance[best] / variance_x[best]
+    delay_s = lags[allowed][best] / _GRID_HZ
+    return MotionAgreement(
+        *map(float, (delay_s, rho[best], slope, mean_y[best] - slope * mean_x[best]))
+    )

@@ -1,0 +1,131 @@
+import json
+import subprocess
+
+import numpy as np
+import pytest
+
+from ambula import resources
+from ambula.files import write_files
+from ambula.io.wfdb_record import record_files
+from ambula.study.simulate_accel import simulate_accel
+from support.command import ambula, assert_refused
+
+SEGMENTS = "record,start,end,label\n" + "".join(
+    f"p{person},0,500,Standing\np{person},500,1000,stroll\np{person},1000,1500,running\n"
+    for person in range(3)
+)
+LOADS_THE_TABLE = """
+#include "mine.h"
+int main(void)
+{
+    amb_activity state;
+    amb_activity_config config = {amb_mine, AMB_MINE_BYTES};
+    return amb_activity_init(&state, &config);
+}
+"""
+
+
+@pytest.fixture
+def study(tmp_path):
+    """Three people with no ECG, a sensor in m/s², and y up."""
+    for person in range(3):
+        x, y, z = (
+            9.80665
+            * simulate_accel([("still", 10), ("walking", 10), ("running", 10)], seed=person).T
+        )
+        axes = {"acc_x": ("m/s2", z), "acc_y": ("m/s2", x), "acc_z": ("m/s2", y)}
+        write_files(tmp_path, record_files(f"p{person}", 50, axes))
+    (tmp_path / "segments.csv").write_text(SEGMENTS)
+    return tmp_path
+
+
+def labels(folder):
+    return [line.split(",")[1] for line in (folder / "activity.csv").read_text().splitlines()[1:]]
+
+
+def test_run_takes_a_record_with_no_ecg_and_clears_only_its_own_old_tables(study):
+    out = study / "out"
+    write_files(
+        out,
+        {
+            "beats.csv": b"",
+            "notes.csv": b"",
+            "summary.json": b'{"tables": ["beats.csv", "notes.csv"]}',
+        },
+    )
+    assert ambula("run", study / "p0", "--out", out, "--up", "+y").returncode == 0
+    assert sorted(path.name for path in out.iterdir()) == [
+        "accel.csv",
+        "activity.csv",
+        "motion.csv",
+        "notes.csv",
+        "summary.json",
+    ]
+    assert labels(out)[7::16] == ["upright", "walking", "running"]
+    features = np.genfromtxt(out / "accel.csv", delimiter=",", names=True)
+    assert features["dc_g"][:10] == pytest.approx(1, abs=0.01)
+    assert len(np.genfromtxt(out / "motion.csv", delimiter=",", names=True)) == 1500
+
+
+def test_a_trained_model_serves_run_and_c(study):
+    options = [
+        "--out",
+        study,
+        "--name",
+        "mine",
+        "--up",
+        "0,1,0",
+        "--label",
+        "stro*=coughing",
+        "--json",
+    ]
+    report = json.loads(ambula("train", "activity", study, *options).stdout)
+    assert (report["subjects"], report["percent_right"]) == (3, 100)
+    ambula(
+        "run", study / "p0", "--out", study, "--up", "y", "--activity-model", study / "mine.json"
+    )
+    assert labels(study)[7::16] == ["upright", "coughing", "running"]
+
+    (study / "main.c").write_text(LOADS_THE_TABLE)
+    core = [
+        *resources.CSRC.glob("src/activity*.c"),
+        resources.CSRC / "src/arith.c",
+        *resources.CSRC.glob("arch/*.c"),
+    ]
+    include = f"-I{resources.CSRC / 'include'}"
+    subprocess.run(
+        ["cc", "-Wall", "-Werror", include, "main.c", "mine.c", *core], cwd=study, check=True
+    )
+    assert subprocess.run([study / "a.out"]).returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ("running", "jog", "unknown labels jog"),
+        ("p1,0,500", "p1,500,0", "line 5"),
+        ("1000,1500", "1000,1501", "after its 1500 samples"),
+        (",", ";", "comma-separated header"),
+        ("p2", "p9", "p9.hea is missing"),
+    ],
+)
+def test_bad_segments(study, old, new, cause):
+    (study / "segments.csv").write_text(SEGMENTS.replace(old, new))
+    assert_refused(
+        ambula("train", "activity", study, "--out", study / "out", "--label", "stroll=walking"),
+        cause,
+    )
+    assert not (study / "out").exists()
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        (["--accel", "acc_x,acc_y"], "three different channels"),
+        (["--ecg", "II"], "no channel 'II'"),
+        (["--up", "sky"], "up must be"),
+        (["--activity-model", "nowhere.json"], "cannot read nowhere.json"),
+    ],
+)
+def test_bad_options(study, options, cause):
+    assert_refused(ambula("run", study / "p0", "--out", study / "out", *options), cause)
