@@ -1,17 +1,18 @@
 #include "ambula/accel.h"
 
+#include "../arch/pointers.h"
 #include "accel_window.h"
 #include "ambula/flash.h"
 #include "geometry.h"
 
 #define TICK_SAMPLES 8
 #define HOP_SAMPLES 32
-#define HIGH_PASS_Q14 206 /* 2 pi 0.1 Hz / 50 Hz */
+#define HIGH_PASS_Q16 824 /* 2 pi 0.1 Hz / 50 Hz */
 #define MG_PER_G_Q10 UINT32_C(1024000)
 
 /* Equiripple at the tick rate of 6.25 Hz: passes 0.5 Hz, halves 1 Hz, stops 1.5 Hz. Sums to 1. */
 static const int16_t posture_taps_q14[AMB_ACCEL_POSTURE_TAPS] AMB_FLASH = {
-    -578, 132, 1919, 4140, 5158, 4140, 1919, 132, -578};
+    -517, -339, 936, 3158, 4954, 4954, 3158, 936, -339, -517};
 
 amb_status amb_accel_init(amb_accel *state, const amb_accel_config *config)
 {
@@ -22,99 +23,120 @@ amb_status amb_accel_init(amb_accel *state, const amb_accel_config *config)
     amb_clear(state, sizeof *state);
     state->mg_per_count_q10 = (int16_t)((MG_PER_G_Q10 + counts_per_g / 2) / counts_per_g);
     state->log_counts_per_g_q8 = amb_log2_q8(counts_per_g);
+    for (uint8_t i = 0; i < AMB_ACCEL_POSTURE_TAPS; i++) { /* the kernels read only RAM */
+        state->posture_taps_q14[i] = AMB_FLASH_INT16(&posture_taps_q14[i]);
+    }
     state->up_q14[0] = config->up_x;
     state->up_q14[1] = config->up_y;
     state->up_q14[2] = config->up_z;
     return amb_make_unit3(state->up_q14) ? AMB_OK : AMB_BAD_AXIS;
 }
 
-AMB_INLINE int16_t saturate(int32_t value)
+AMB_INLINE int16_t saturating_difference(int16_t a, int16_t b)
 {
-    if ((uint16_t)(((uint32_t)value + 32768u) >> 16) == 0) {
-        return (int16_t)value;
+    int16_t difference = (int16_t)((uint16_t)a - (uint16_t)b);
+    if (((a ^ b) & (a ^ difference)) < 0) {
+        return a < 0 ? INT16_MIN : INT16_MAX;
     }
-    return value < 0 ? INT16_MIN : INT16_MAX;
+    return difference;
 }
 
-/* The motion band-pass, and this sample's share of the hop's sums. */
-static AMB_NOINLINE void filter_sample(amb_accel *state, amb_accel_axis *axis, int16_t counts)
+/* First-order Butterworth at 20 Hz. Rounded half up, it comes to rest; rounded away from zero, it
+ * would ring between 1 and -1. */
+static AMB_NOINLINE int16_t wide_low_pass(int16_t x, int16_t x_before, int16_t y_before)
 {
-    axis->tick_sum += counts;
+    return amb_saturate16((3 * ((int32_t)x + x_before) - 2 * (int32_t)y_before + 2) >> 2);
+}
 
-    /* The baseline integrates the rounded output, so it comes to rest only where that is zero. */
-    int16_t high_passed = saturate((int32_t)counts - amb_round14(axis->baseline_q14));
-    axis->baseline_q14 += amb_mul16(high_passed, HIGH_PASS_Q14);
-    int32_t sum = (int32_t)high_passed + axis->high_passed;
+/* Below 2^14 for a value within +-2^13, where the low-pass gives the same bits in 16 as in 32. */
+AMB_INLINE uint16_t biased(int16_t value)
+{
+    return (uint16_t)((uint16_t)value + 8192u);
+}
+
+/* The motion band-pass. Returns the mean of the last two samples before the low-pass. */
+AMB_INLINE int16_t filter_sample(amb_accel_axis *axis, int16_t counts)
+{
+    axis->tick_sum += (uint16_t)counts ^ 0x8000u; /* plus 2^15: no sign to extend */
+
+    /* The baseline integrates the rounded output, so it rests only where that is zero. It moves a
+     * small part of the way to the input, so it keeps within the input's range. */
+    int16_t high_passed =
+        saturating_difference(counts, (int16_t)((uint32_t)axis->baseline_q16 >> 16));
+    axis->baseline_q16 += amb_mul16(high_passed, HIGH_PASS_Q16);
+
+    int16_t before = axis->high_passed, motion = axis->motion;
     axis->high_passed = high_passed;
-    if (state->phase & 1) {
-        int16_t pair = (int16_t)(sum >> 1);
-        state->hops[0].jerk += amb_distance16(pair, axis->pair);
-        axis->pair = pair;
+    if ((biased(high_passed) | biased(before) | biased(motion)) >= 16384u) {
+        axis->motion = wide_low_pass(high_passed, before, motion);
+        return (int16_t)((high_passed & before) + ((high_passed ^ before) >> 1));
     }
-
-    /* First-order Butterworth at 20 Hz: y = (3 (x + x1) - 2 y1) / 4. Ties round toward zero, or it
-     * would ring between 1 and -1 for ever. */
-    sum += (sum - axis->motion) * 2;
-    int16_t motion = saturate((sum + (sum < 0 ? 2 : 1)) >> 2);
-    axis->motion = motion;
-    uint32_t square = (uint32_t)amb_mul16(motion, motion);
-    state->hops[0].energy_low += square;
-    if (state->hops[0].energy_low < square) {
-        state->hops[0].energy_high++; /* 64 * 3 squares are below 2^38 */
-    }
+    int16_t sum = (int16_t)(high_passed + before), pair = sum >> 1;
+    axis->motion = (int16_t)((sum + pair - motion + 1) >> 1);
+    return pair;
 }
 
-/* The posture low-pass. Returns the tick, which is the mean of the last 8 samples. */
-static int16_t filter_tick(amb_accel *state, amb_accel_axis *axis, bool first)
+/* Stores and returns the tick, which is the mean of the last 8 samples. */
+static int16_t store_tick(amb_accel *state, amb_accel_axis *axis, bool first)
 {
-    int16_t tick = (int16_t)((axis->tick_sum + TICK_SAMPLES / 2) >> 3), carried = tick;
+    int16_t tick = (int16_t)((uint16_t)((axis->tick_sum + TICK_SAMPLES / 2) >> 3) ^ 0x8000u);
     axis->tick_sum = 0;
-    int32_t sum = 8192; /* the taps' magnitudes add up to less than 2 */
-    for (uint8_t i = 0; i < AMB_ACCEL_POSTURE_TAPS; i++) {
-        int16_t older = first ? tick : axis->ticks[i];
-        axis->ticks[i] = carried;
-        sum += amb_mul16(carried, AMB_FLASH_INT16(&posture_taps_q14[i]));
-        carried = older;
+    if (first) {
+        for (uint8_t i = 0; i < 2 * AMB_ACCEL_POSTURE_TAPS; i++) {
+            axis->ticks[i] = tick;
+        }
     }
-    axis->posture = amb_floor14(amb_clamp32(sum, -(1L << 29), (1L << 29) - 1));
-    axis->posture_sums[0] += axis->posture;
-    state->hops[0].sway += amb_distance16(tick, axis->ticks[1]);
+    int16_t *slot = &axis->ticks[state->oldest_tick];
+    slot[0] = slot[AMB_ACCEL_POSTURE_TAPS] = tick;
+    state->hops[0].sway += amb_distance16(tick, slot[AMB_ACCEL_POSTURE_TAPS - 1]);
     return tick;
+}
+
+/* The posture low-pass leaves nothing above 1.5 Hz, so every second tick is enough. */
+static AMB_NOINLINE void filter_posture(amb_accel *state)
+{
+    int16_t posture[3];
+    amb_accel_axis *axis = state->axes;
+    for (uint8_t i = 0; i < 3; i++, axis++) {
+        /* Range: the taps' magnitudes add up to less than 2. */
+        int32_t sum = amb_dot16(&axis->ticks[state->oldest_tick], state->posture_taps_q14,
+                                AMB_ACCEL_POSTURE_TAPS) +
+                      8192;
+        posture[i] = amb_floor14(sum);
+        if (biased((int16_t)(sum >> 16)) >= 16384u) {
+            posture[i] = sum < 0 ? INT16_MIN : INT16_MAX;
+        }
+        axis->posture = posture[i];
+        axis->posture_sums[0] += posture[i];
+    }
+    int32_t upward_q14 = amb_dot16(posture, state->up_q14, 3); /* within 2^30, so four fit */
+    state->hops[0].dc_q14 += (uint32_t)(upward_q14 < 0 ? -upward_q14 : upward_q14);
 }
 
 static void finish_tick(amb_accel *state, uint8_t index)
 {
     amb_accel_hop *hop = &state->hops[0];
     bool first = (state->hops_done | index) == 0;
-    int16_t vector[3];
-    vector[0] = filter_tick(state, &state->x, first);
-    vector[1] = filter_tick(state, &state->y, first);
-    vector[2] = filter_tick(state, &state->z, first);
-    uint16_t norm = amb_norm3(vector), before = first ? norm : state->norm;
+    int16_t tick[3];
+    amb_accel_axis *axis = state->axes;
+    for (uint8_t i = 0; i < 3; i++, axis++) {
+        tick[i] = store_tick(state, axis, first);
+    }
+    if (++state->oldest_tick == AMB_ACCEL_POSTURE_TAPS) {
+        state->oldest_tick = 0;
+    }
+    uint16_t norm = amb_norm3(tick), before = first ? norm : state->norm;
     hop->bounce += (uint16_t)(norm > before ? norm - before : before - norm);
     state->norm = norm;
-    uint32_t norm_mg_q9 = (uint32_t)amb_mul16((int16_t)(norm / 2), state->mg_per_count_q10);
-    hop->norm_mg[index] = saturate((int32_t)(norm_mg_q9 >> 8 >> 1));
-
-    vector[0] = state->x.posture;
-    vector[1] = state->y.posture;
-    vector[2] = state->z.posture;
-    int32_t upward_q14 = amb_dot16(vector, state->up_q14, 3); /* within 2^30 */
-    hop->dc_q11 += (uint32_t)(upward_q14 < 0 ? -upward_q14 : upward_q14) >> 3;
-}
-
-static void start_hop(amb_accel_axis *axis)
-{
-    axis->posture_sums[1] = axis->posture_sums[0];
-    axis->posture_sums[0] = 0;
-}
-
-static AMB_NOINLINE bool step_tick(amb_accel *state, amb_accel_window *window)
-{
-    finish_tick(state, (uint8_t)(state->phase / TICK_SAMPLES - 1));
-    if (state->phase != HOP_SAMPLES) {
-        return false;
+    int32_t norm_mg_q9 = amb_mul16((int16_t)(norm / 2), state->mg_per_count_q10);
+    hop->norm_mg[index] = norm_mg_q9 < 1L << 24 ? (int16_t)(norm_mg_q9 >> 9) : INT16_MAX;
+    if (index & 1) {
+        filter_posture(state);
     }
+}
+
+static AMB_NOINLINE bool finish_hop(amb_accel *state, amb_accel_window *window)
+{
     bool ready = state->hops_done >= 2;
     if (ready) {
         amb_accel_describe(state, state->hops_done == 2, window);
@@ -126,21 +148,51 @@ static AMB_NOINLINE bool step_tick(amb_accel *state, amb_accel_window *window)
     state->hops[2] = state->hops[1];
     state->hops[1] = state->hops[0];
     amb_clear(&state->hops[0], sizeof state->hops[0]);
-    start_hop(&state->x);
-    start_hop(&state->y);
-    start_hop(&state->z);
+    for (amb_accel_axis *axis = state->axes; axis != state->axes + 3; axis++) {
+        axis->posture_sums[1] = axis->posture_sums[0];
+        axis->posture_sums[0] = 0;
+    }
     return ready;
+}
+
+static AMB_NOINLINE bool step_tick(amb_accel *state, amb_accel_window *window)
+{
+    finish_tick(state, (uint8_t)(state->phase / TICK_SAMPLES - 1));
+    return state->phase == HOP_SAMPLES && finish_hop(state, window);
+}
+
+/* The half makes the baseline's upper word its rounded value. */
+static AMB_NOINLINE void start_baselines(amb_accel *state, const int16_t *counts)
+{
+    for (uint8_t i = 0; i < 3; i++) {
+        state->axes[i].baseline_q16 = counts[i] * INT32_C(65536) + 32768;
+    }
 }
 
 bool amb_accel_step(amb_accel *state, const int16_t *counts, amb_accel_window *window)
 {
     if ((state->hops_done | state->phase) == 0) {
-        state->x.baseline_q14 = amb_mul16(counts[0], AMB_ONE_Q14);
-        state->y.baseline_q14 = amb_mul16(counts[1], AMB_ONE_Q14);
-        state->z.baseline_q14 = amb_mul16(counts[2], AMB_ONE_Q14);
+        start_baselines(state, counts);
     }
-    filter_sample(state, &state->x, counts[0]);
-    filter_sample(state, &state->y, counts[1]);
-    filter_sample(state, &state->z, counts[2]);
+    uint32_t energy = 0; /* at most 3 * 2^30 */
+    uint32_t jerk = 0;
+    bool paired = state->phase & 1;
+    amb_accel_axis *axis = state->axes;
+    for (uint8_t left = 3; left != 0; left--, axis++) {
+        AMB_BASE_POINTER(axis);
+        int16_t pair = filter_sample(axis, *counts++);
+        energy += (uint32_t)amb_mul16(axis->motion, axis->motion);
+        if (paired) {
+            jerk += amb_distance16(pair, axis->pair);
+            axis->pair = pair;
+        }
+    }
+    AMB_BASE_POINTER(state);
+    amb_accel_hop *hop = &state->hops[0];
+    hop->jerk += jerk;
+    hop->energy_low += energy;
+    if (hop->energy_low < energy) {
+        hop->energy_high++;
+    }
     return ++state->phase % TICK_SAMPLES == 0 && step_tick(state, window);
 }

@@ -21,7 +21,7 @@ static uint8_t level(uint32_t sum, int16_t offset_q8)
 static uint16_t move_gravity(amb_accel_axis *axis)
 {
     int16_t before = axis->gravity;
-    axis->gravity = (int16_t)((axis->posture_sums[0] + axis->posture_sums[1] + 4) >> 3);
+    axis->gravity = (int16_t)((axis->posture_sums[0] + axis->posture_sums[1] + 2) >> 2);
     return amb_distance16(axis->gravity, before);
 }
 
@@ -36,7 +36,7 @@ void amb_accel_describe(amb_accel *state, bool first, amb_accel_window *window)
     /* The posture filter is a hop late, so its sums for this window are a hop newer than the rest.
      */
     const amb_accel_hop *late = &state->hops[1], *early = &state->hops[2];
-    window->dc_counts = (uint16_t)((state->hops[0].dc_q11 + late->dc_q11 + 8192) << 2 >> 16);
+    window->dc_counts = (uint16_t)((state->hops[0].dc_q14 + late->dc_q14 + 32768) >> 16);
     window->energy_low = early->energy_low + late->energy_low;
     window->energy_high =
         (uint8_t)(early->energy_high + late->energy_high + (window->energy_low < late->energy_low));
@@ -44,12 +44,12 @@ void amb_accel_describe(amb_accel *state, bool first, amb_accel_window *window)
         window->norm_mg[i] = late->norm_mg[i];
     }
 
-    uint32_t turn = move_gravity(&state->x);
-    turn += move_gravity(&state->y);
-    turn += move_gravity(&state->z);
-    window->gravity_q14[0] = state->x.gravity;
-    window->gravity_q14[1] = state->y.gravity;
-    window->gravity_q14[2] = state->z.gravity;
+    uint32_t turn = 0;
+    amb_accel_axis *axis = state->axes;
+    for (uint8_t i = 0; i < 3; i++, axis++) {
+        turn += move_gravity(axis);
+        window->gravity_q14[i] = axis->gravity;
+    }
     amb_make_unit3(window->gravity_q14);
     window->tilt_deg_q6 = amb_angle_deg_q6(window->gravity_q14, state->up_q14);
 

@@ -8,13 +8,18 @@ enum { AFTER = 0, MOVE = 3, BEFORE = 6 };
 
 #define NORM_TICKS (AMB_ACTIVITY_MATCHER_TICKS + AMB_ACCEL_HOP_TICKS - 1)
 #define MAX_NORM_MG 4000
-#define MIN_CLIMB_MM 200
-#define SURPRISING_CLIMB_MM 300 /* for a move into the posture that the wearer is already in */
+#define MIN_CLIMB_MM 160
+#define STRAIGHT_MM 120 /* more if the trunk never leans, as it does to sit or rise */
+#define SURPRISE_MM 100 /* more for a move into the posture that the wearer is already in */
+#define STAIRS_MM                                                                                  \
+    150 /* more next to gait: starting or stopping on stairs is half a dip and rise                \
+         */
 #define SQUAT_DROP_MM 520
 #define GAIT_BOUNCE 94      /* 0.11 g a tick */
 #define MAX_MOVE_BOUNCE 104 /* 0.26 g a tick */
 #define MAX_TILT_DEG 65
 #define MIN_COSINE_Q14 9397 /* 55 degrees between the trunk before and after */
+#define LEANING_Q14 16026   /* the cosine of 12 degrees */
 #define STRAIGHTENING_Q14 1638
 #define CONVINCING_WINDOWS 4
 
@@ -60,7 +65,7 @@ static int16_t strongest_climb_mm(const int16_t *norm_mg)
 }
 
 /* A dip or rise has weaker echoes of the other sign on either side. */
-static bool stands_out(const amb_activity_past *move, uint16_t least_mm)
+static bool stands_out(const amb_activity_past *move)
 {
     uint16_t size = amb_abs16(move->climb_mm);
     for (uint8_t apart = 1; apart <= 2; apart++) {
@@ -68,42 +73,47 @@ static bool stands_out(const amb_activity_past *move, uint16_t least_mm)
             return false;
         }
     }
-    return size >= least_mm;
+    return size >= MIN_CLIMB_MM;
 }
 
-static int16_t cosine_to_before_q14(const amb_activity_past *past, uint8_t place)
+static uint16_t least_climb_mm(const amb_activity *state, bool rising, bool leans)
 {
-    return amb_round14(amb_dot16(past[place].gravity_q14, past[BEFORE].gravity_q14, 3));
-}
-
-/* People lean forward to sit, and straighten once seated. In a squat they stay leaning. */
-static bool straightened(const amb_activity_past *past)
-{
-    int32_t limit_q14 = (int32_t)cosine_to_before_q14(past, AFTER) - STRAIGHTENING_Q14;
-    for (uint8_t place = AFTER + 1; place <= MOVE + 1; place++) {
-        if (cosine_to_before_q14(past, place) < limit_q14) {
-            return true;
-        }
+    uint16_t least_mm = leans ? MIN_CLIMB_MM : MIN_CLIMB_MM + STRAIGHT_MM;
+    if (rising ? state->posture == AMB_STANDING : state->posture > AMB_STANDING) {
+        least_mm += SURPRISE_MM;
     }
-    return false;
+    if (state->past[rising ? AFTER : BEFORE].bounce > GAIT_BOUNCE) {
+        least_mm += STAIRS_MM;
+    }
+    return least_mm;
 }
 
 static void label_move(amb_activity *state)
 {
     amb_activity_past *past = state->past;
+    if (!stands_out(&past[MOVE])) {
+        return;
+    }
+    /* Cosines of the angle to the trunk before the move: at its end, and at its deepest. */
+    int16_t after_q14 = 0, deepest_q14 = INT16_MAX;
+    for (uint8_t place = BEFORE; place-- != AFTER;) {
+        after_q14 = amb_round14(amb_dot16(past[place].gravity_q14, past[BEFORE].gravity_q14, 3));
+        deepest_q14 = after_q14 < deepest_q14 ? after_q14 : deepest_q14;
+    }
     bool rising = past[MOVE].climb_mm > 0;
-    bool surprising = rising ? state->posture == AMB_STANDING : state->posture > AMB_STANDING;
-    if (!stands_out(&past[MOVE], surprising ? SURPRISING_CLIMB_MM : MIN_CLIMB_MM)) {
+    if (amb_abs16(past[MOVE].climb_mm) < least_climb_mm(state, rising, deepest_q14 < LEANING_Q14)) {
         return;
     }
     /* Nobody walks while seated, jumps into a chair, or sits lying down or bent double. */
     if (past[rising ? BEFORE : AFTER].bounce > GAIT_BOUNCE || past[MOVE].bounce > MAX_MOVE_BOUNCE ||
         past[BEFORE].tilt_deg > MAX_TILT_DEG || past[AFTER].tilt_deg > MAX_TILT_DEG ||
-        cosine_to_before_q14(past, AFTER) < MIN_COSINE_Q14) {
+        after_q14 < MIN_COSINE_Q14) {
         return;
     }
+    /* People straighten once seated. In a squat they stay leaning. */
     uint8_t label = rising ? AMB_STAND_UP : AMB_SIT_DOWN;
-    if (past[MOVE].climb_mm < -SQUAT_DROP_MM && !straightened(past)) {
+    if (past[MOVE].climb_mm < -SQUAT_DROP_MM && after_q14 < LEANING_Q14 &&
+        deepest_q14 >= after_q14 - STRAIGHTENING_Q14) {
         label = AMB_SQUAT_DOWN;
     }
     past[MOVE - 1].label = past[MOVE].label = past[MOVE + 1].label = label;

@@ -21,18 +21,30 @@ int32_t amb_scale32(int32_t value, int16_t factor_q14)
     return amb_mul16(high, factor_q14) * 2 + amb_floor14(amb_mul16(low, factor_q14));
 }
 
+/* Bit by bit, in steps that suit a narrow core: the upper byte needs only the upper word, the next
+ * seven bits square within 16 x 16 signed, and the last follows from the remainder. */
 uint16_t amb_sqrt32(uint32_t value)
 {
-    uint32_t root = 0;
-    for (uint32_t bit = 1UL << 30; bit != 0; bit >>= 2) {
-        uint32_t trial = root | bit;
-        root >>= 1;
-        if (value >= trial) {
-            value -= trial;
-            root |= bit;
+    uint16_t rest = (uint16_t)(value >> 16), upper = 0;
+    for (uint16_t bit = 1u << 14; bit != 0; bit >>= 2) {
+        uint16_t trial = upper | bit;
+        upper >>= 1;
+        if (rest >= trial) {
+            rest = (uint16_t)(rest - trial);
+            upper |= bit;
         }
     }
-    return (uint16_t)root;
+    int32_t quarter = (int32_t)(value >> 2);
+    int16_t half = (int16_t)(upper << 7);
+    for (uint8_t bit = 64; bit != 0; bit >>= 1) {
+        int16_t trial = half | bit;
+        if (quarter - amb_mul16(trial, trial) >= 0) {
+            half = trial;
+        }
+    }
+    rest = (uint16_t)(quarter - amb_mul16(half, half)); /* at most 2 * half */
+    return (uint16_t)(2u * (uint16_t)half +
+                      (rest > (uint16_t)half || (rest == (uint16_t)half && (value & 3) != 0)));
 }
 
 bool amb_outside(uint16_t value, uint16_t low, uint16_t high)

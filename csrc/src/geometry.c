@@ -17,9 +17,9 @@ bool amb_make_unit3(int16_t *vector)
     for (; energy < 1UL << 26; energy <<= 2) {
         gain = (int16_t)(gain * 2);
     }
-    int32_t norm = amb_sqrt32(energy);
+    int16_t inverse_q14 = (int16_t)(((1UL << 28) - 1) / amb_sqrt32(energy)); /* below 2 */
     for (uint8_t i = 0; i < 3; i++) {
-        vector[i] = (int16_t)(amb_mul16((int16_t)(vector[i] * gain), AMB_ONE_Q14) / norm);
+        vector[i] = amb_round14(amb_mul16((int16_t)(vector[i] * gain), inverse_q14));
     }
     return true;
 }
@@ -48,15 +48,17 @@ uint16_t amb_angle_deg_q6(const int16_t *a_q14, const int16_t *b_q14)
 
 int16_t amb_log2_q8(uint32_t value)
 {
-    uint8_t octave = 31;
-    for (; value < 1UL << 24; value <<= 8) {
-        octave = (uint8_t)(octave - 8);
+    /* Only the leading nine bits count, so a word that holds them is enough. */
+    uint8_t octave = 15;
+    for (; (uint16_t)(value >> 16) != 0; value >>= 8) {
+        octave = (uint8_t)(octave + 8);
     }
-    for (; value < 1UL << 31; value <<= 1) {
+    uint16_t word = (uint16_t)value;
+    for (; word < 0x8000u; word = (uint16_t)(word << 1)) {
         octave--;
     }
     /* log2(1 + f) is about f + f (1 - f) 11/32. */
-    uint8_t fraction = (uint8_t)(value << 1 >> 24);
+    uint8_t fraction = (uint8_t)((uint16_t)(word << 1) >> 8);
     uint8_t bulge = (uint8_t)((unsigned)fraction * (256u - fraction) >> 8);
     return (int16_t)(octave * 256 + fraction + (bulge * 11 >> 5));
 }

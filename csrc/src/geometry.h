@@ -13,7 +13,7 @@ AMB_INLINE uint16_t amb_distance16(int16_t a, int16_t b)
 /* The length of three components, floor. At most 56755. */
 uint16_t amb_norm3(const int16_t *vector);
 
-/* Scales three components to a Q14 unit vector, toward zero. A zero vector stays, and gives false.
+/* Scales three components to a Q14 unit vector. A zero vector stays, and gives false.
  */
 bool amb_make_unit3(int16_t *vector);
 

@@ -36,9 +36,19 @@ amb_status amb_motion_init(amb_motion *state, const amb_motion_config *config, i
     int16_t spring_q14 = amb_round14(amb_mul16(SPRING_Q14, unit_s_q14));
     state->inverse_span_q14 =
         (int16_t)((unit_samples_q14 << SPAN_BITS) / (uint16_t)state->span_samples);
-    state->damping_q14 = amb_round14(amb_mul16(DAMPER_Q14, unit_s_q14));
-    state->stiffness_q14 = amb_round14(amb_mul16(spring_q14, spring_q14));
-    state->unit_s2_q14 = amb_round14(amb_mul16(unit_s_q14, unit_s_q14));
+
+    /* The trapezoid rule wants the forces half a step on. Solving for that changes only constants.
+     */
+    uint8_t half_step_bits = (uint8_t)(state->rate_bits + 1);
+    int16_t stiffness_q14 = amb_round14(amb_mul16(spring_q14, spring_q14));
+    int16_t damping_q14 = (int16_t)(amb_round14(amb_mul16(DAMPER_Q14, unit_s_q14)) +
+                                    (stiffness_q14 >> half_step_bits));
+    int16_t gain_q14 =
+        (int16_t)((1UL << 28) / (uint16_t)(AMB_ONE_Q14 + (damping_q14 >> half_step_bits)));
+    state->damping_q14 = amb_round14(amb_mul16(damping_q14, gain_q14));
+    state->stiffness_q14 = amb_round14(amb_mul16(stiffness_q14, gain_q14));
+    state->unit_s2_q14 =
+        amb_round14(amb_mul16(amb_round14(amb_mul16(unit_s_q14, unit_s_q14)), gain_q14));
     return AMB_OK;
 }
 

@@ -28,7 +28,7 @@ def prepare_accel(accel_g: ArrayLike, needs_gravity: bool) -> tuple[Floats, Flag
         values = values.reshape(0, 3)
     if values.ndim != 2 or values.shape[1] != 3:
         raise InputError(f"accel_g must have shape (n, 3), not {values.shape}")
-    missing = ~np.isfinite(values).all(axis=1)
+    missing = np.asarray(~np.isfinite(values).all(axis=1))
     if missing.all():
         return np.zeros_like(values), missing
     _check_unit(values[~missing], needs_gravity)

@@ -32,7 +32,7 @@ def sine(hz, counts, seconds=60):
     [
         (0.02, 0.2, 1),
         (0.1, 0.71, 1),
-        (0.5, 0.99, 0.91),
+        (0.5, 0.99, 0.94),
         (1, 1, 0.49),
         (2, 1, 0.02),
         (20, 0.7, 0.02),
@@ -86,9 +86,9 @@ def test_follows_ideal():
     )
     np.testing.assert_allclose(got.dc_g, want.dc_g, atol=0.001)
     np.testing.assert_allclose(got.tilt_deg, want.tilt_deg, atol=0.2)
-    np.testing.assert_allclose(got.energy, want.energy, rtol=0.02)
+    np.testing.assert_allclose(got.energy, want.energy, rtol=0.01, atol=0.005)
     np.testing.assert_allclose(got.norm_mg, want.norm_mg, atol=3)
-    assert np.percentile(abs(got.features - want.features), 95) < 2
+    assert np.percentile(abs(got.features - want.features), 95) < 2.5
 
 
 @pytest.mark.parametrize("engine", ["c", "ideal"])

@@ -47,7 +47,7 @@ def test_sitting_and_squatting(engine, fs):
     assert diary(simulate_accel(SIT_AND_SQUAT, fs), fs, engine=engine) == ITS_DIARY
 
 
-@pytest.mark.parametrize("seconds", [1.0, 1.3, 1.6, 2.0])
+@pytest.mark.parametrize("seconds", [1.0, 1.3, 1.6, 1.8])
 @pytest.mark.parametrize(
     ("move", "posture"), [("sit_down", "sitting"), ("squat_down", "squatting")]
 )
@@ -72,7 +72,9 @@ def test_gait_implies_standing_and_lying_leaves_the_posture_unknown(model):
     ]
     found = classify_activity(simulate_accel(script), 50, model=model)
     at = [found.label[np.searchsorted(found.time_s, time_s)] for time_s in (3, 11, 19, 32, 40, 54)]
-    assert at == ["upright", "walking", "running", "standing", "lying", "upright"]
+    assert at[:5] == ["upright", "walking", "running", "standing", "lying"]
+    # The published tree has no `moving`, and takes getting up for walking.
+    assert at[5] == ("upright" if model == "default" else "standing")
 
 
 def test_coughing_does_not_end_sitting():
@@ -101,7 +103,7 @@ def test_any_axis_up(up):
 
 @pytest.mark.parametrize("axis", ["y", "z"])
 def test_a_tilted_sensor(axis):
-    accel_g = simulate_accel(SIT_AND_SQUAT[:5] + [("walking", 8), ("running", 8)])
+    accel_g = simulate_accel([*SIT_AND_SQUAT[:5], ("walking", 8), ("running", 8)])
     slightly, far = (Rotation.from_euler(axis, angle, degrees=True) for angle in (45, 75))
     assert diary(slightly.apply(accel_g)) == diary(accel_g)
     assert diary(far.apply(accel_g), up=far.apply([1, 0, 0])) == diary(accel_g)

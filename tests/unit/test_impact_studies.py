@@ -59,7 +59,8 @@ def test_a_calibration_tells_the_paces_apart_and_survives_saving(tmp_path):
 
 
 def test_a_calibration_of_format_1_opens(tmp_path):
-    stored = '{"kind": "ambula impact calibration", "format": 1, "levels": ["a", "b"], "typical_mv": [1, 2.5]}'
+    stored = '{"kind": "ambula impact calibration", "format": 1,'
+    stored += ' "levels": ["a", "b"], "typical_mv": [1, 2.5]}'
     (tmp_path / "old.json").write_text(stored)
     assert ImpactCalibration.load(tmp_path / "old.json") == ImpactCalibration(("a", "b"), (1, 2.5))
 

@@ -9,7 +9,7 @@ from ambula.study.simulate_accel import simulate_routine
 def swinging(fs, hz, metres, seconds=40):
     time_s = np.arange(round(seconds * fs)) / fs
     peak_g = metres * (2 * np.pi * hz) ** 2 / 9.80665
-    return np.outer(peak_g * np.sin(2 * np.pi * hz * time_s), [0, 0.6, 0.8]) + [1, 0, 0], peak_g
+    return np.outer(peak_g * np.sin(2 * np.pi * hz * time_s), [0, 0.6, 0.8]) + np.eye(3)[0], peak_g
 
 
 @pytest.mark.parametrize("engine", ["c", "ideal"])

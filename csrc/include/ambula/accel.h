@@ -13,7 +13,7 @@ extern "C" {
 
 #define AMB_ACCEL_HZ 50
 #define AMB_ACCEL_HOP_TICKS 4
-#define AMB_ACCEL_POSTURE_TAPS 9
+#define AMB_ACCEL_POSTURE_TAPS 10
 
 typedef struct {
     uint16_t counts_per_g; /* 32 to 32767 */
@@ -57,37 +57,39 @@ typedef struct {
 
 /* Private. A tick is 8 samples, a hop 32. */
 typedef struct {
-    int32_t baseline_q14;
-    int32_t tick_sum;
+    int32_t baseline_q16;
+    uint32_t tick_sum;
     int16_t high_passed;
     int16_t motion;
     int16_t pair;
     int16_t posture;
     int16_t gravity;
     int32_t posture_sums[2];
-    int16_t ticks[AMB_ACCEL_POSTURE_TAPS];
+    int16_t ticks[2 * AMB_ACCEL_POSTURE_TAPS]; /* each stored twice, so the last 10 lie in a row */
 } amb_accel_axis;
 
 typedef struct {
     uint32_t energy_low;
+    uint8_t energy_high;
     uint32_t jerk;
     uint32_t sway;
     uint32_t bounce;
-    uint32_t dc_q11;
+    uint32_t dc_q14;
     int16_t norm_mg[AMB_ACCEL_HOP_TICKS];
-    uint8_t energy_high;
 } amb_accel_hop;
 
 typedef struct {
     uint8_t phase;
     uint8_t hops_done;
+    uint8_t oldest_tick;
+    amb_accel_hop hops[3];
     uint16_t norm;
     int16_t mg_per_count_q10;
     int16_t log_counts_per_g_q8;
-    amb_accel_hop hops[3];
     int16_t up_q14[3];
+    int16_t posture_taps_q14[AMB_ACCEL_POSTURE_TAPS];
     uint16_t recent_q2[4];
-    amb_accel_axis x, y, z;
+    amb_accel_axis axes[3];
 } amb_accel;
 
 amb_status amb_accel_init(amb_accel *state, const amb_accel_config *config);

@@ -4,7 +4,7 @@
 
 #include "ambula/activity.h"
 
-#define AMB_ACTIVITY_DEFAULT_BYTES 1216
+#define AMB_ACTIVITY_DEFAULT_BYTES 1234
 
 #ifdef __cplusplus
 extern "C" {

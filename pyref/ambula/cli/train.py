@@ -60,9 +60,7 @@ def activity(
     if score is None:
         print("Not scored: with one subject, none can be left out.")
     else:
-        print(
-            f"{score.percent_right:.2f} % of windows right, on each of {subjects} subjects when left out\n"
-        )
+        print(f"{score.percent_right:.2f} % of windows right on {subjects} subjects left out\n")
         row = ("{:<15}" + "{:>10}" * len(STEADY_LABELS)).format
         print(row("truth \\ answer", *STEADY_LABELS))
         for truth, counts in zip(STEADY_LABELS, score.counts, strict=True):

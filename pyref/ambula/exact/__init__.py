@@ -4,6 +4,7 @@ Stage `some_name` is class `SomeName` in module `some_name`. It takes the settin
 `step` takes the inputs and returns the outputs, flat, or None; its attributes are the taps.
 """
 
+import re
 from collections.abc import Callable
 from importlib import import_module
 from operator import attrgetter
@@ -59,13 +60,19 @@ class ExactStream:
 
 
 def _tap_reader(fields: tuple[Field, ...]) -> Callable[[Any], Any]:
-    if fields and all(field.count is None for field in fields):
-        return attrgetter(*(field.member for field in fields))
+    if fields and all(field.count is None and "[" not in field.member for field in fields):
+        return attrgetter(*(field.member for field in fields))  # the fast way, for long records
+    paths = [re.findall(r"\w+", field.member) for field in fields]
 
-    def read(model: Any) -> Ints:
-        values = (attrgetter(field.member)(model) for field in fields)
-        return np.hstack(
-            [digest(v) if f.digest else v for f, v in zip(fields, values, strict=True)]
-        )
+    def read(model: Any) -> list[int]:
+        row = []
+        for field, path in zip(fields, paths, strict=True):
+            value = model
+            for name in path:
+                value = value[int(name)] if name.isdecimal() else getattr(value, name)
+            row += (
+                [value] if field.count is None else [digest(value)] if field.digest else list(value)
+            )
+        return row
 
     return read

@@ -7,7 +7,7 @@ from ..trace import Ints
 from .arith import clamp, round_shift
 from .geometry import angle_deg_q6, dot3, log2_q8, norm3, unit3
 
-_POSTURE_TAPS_Q14 = (-578, 132, 1919, 4140, 5158, 4140, 1919, 132, -578)
+_POSTURE_TAPS_Q14 = (-517, -339, 936, 3158, 4954, 4954, 3158, 936, -339, -517)
 _HIGH_PASS_Q14 = 206
 
 
@@ -29,19 +29,20 @@ class _Axis:
         self._baseline_q14 += high_passed * _HIGH_PASS_Q14
         both, self._high_passed = high_passed + self._high_passed, high_passed
         self.pair = both >> 1
-        quarters = 3 * both - 2 * self.motion
-        nearest = (abs(quarters) + 1) // 4  # ties toward zero
-        self.motion = _saturate(nearest if quarters > 0 else -nearest)
+        self.motion = _saturate(round_shift(3 * both - 2 * self.motion, 2))
         self._tick_sum += counts
 
     def finish_tick(self) -> int:
         tick, self._tick_sum = round_shift(self._tick_sum, 3), 0
         self._ticks.extend([tick] if self._ticks else [tick] * len(_POSTURE_TAPS_Q14))
+        return tick
+
+    def filter_posture(self) -> int:
         weighted = sum(
             tap * value for tap, value in zip(_POSTURE_TAPS_Q14, self._ticks, strict=True)
         )
         self.posture = _saturate(round_shift(weighted, 14))
-        return tick
+        return self.posture
 
 
 @dataclass
@@ -63,7 +64,7 @@ class Accel:
         self._mg_per_count_q10 = (1024000 + counts_per_g // 2) // counts_per_g
         self._log_g_q8 = log2_q8(counts_per_g)
         self._up_q14 = unit3([up_x, up_y, up_z])
-        self._axes = self.x, self.y, self.z = _Axis(), _Axis(), _Axis()
+        self.axes = _Axis(), _Axis(), _Axis()
         self._hops = deque([_Hop()], maxlen=3)
         self._samples = 0
         self._pairs = [0, 0, 0]
@@ -73,20 +74,21 @@ class Accel:
 
     def step(self, counts: Ints) -> list[int] | None:
         hop = self._hops[-1]
-        for axis, value in zip(self._axes, counts.tolist(), strict=True):
+        for axis, value in zip(self.axes, counts.tolist(), strict=True):
             axis.take_sample(value)
             hop.energy += axis.motion**2
         self._samples += 1
         if self._samples % 2 == 0:
-            before, self._pairs = self._pairs, [axis.pair for axis in self._axes]
+            before, self._pairs = self._pairs, [axis.pair for axis in self.axes]
             hop.jerk += _distance(self._pairs, before)
         if self._samples % 8 == 0:
-            tick = [axis.finish_tick() for axis in self._axes]
+            tick = [axis.finish_tick() for axis in self.axes]
             before, self._tick = self._tick or tick, tick
             hop.sway += _distance(tick, before)
             hop.bounce += abs(norm3(tick) - norm3(before))
             hop.norms_mg.append(_saturate(norm3(tick) // 2 * self._mg_per_count_q10 >> 9))
-            hop.postures.append([axis.posture for axis in self._axes])
+        if self._samples % 16 == 0:
+            hop.postures.append([axis.filter_posture() for axis in self.axes])
         if self._samples % 32:
             return None
         window = self._describe() if len(self._hops) == 3 else None
@@ -106,8 +108,8 @@ class Accel:
     def _describe(self) -> list[int]:
         early, late, newest = self._hops
         postures = late.postures + newest.postures
-        dc = round_shift(sum(abs(dot3(posture, self._up_q14)) // 8 for posture in postures), 14)
-        gravity = [round_shift(sum(values), 3) for values in zip(*postures, strict=True)]
+        dc = round_shift(sum(abs(dot3(posture, self._up_q14)) for posture in postures), 16)
+        gravity = [round_shift(sum(values), 2) for values in zip(*postures, strict=True)]
         turn, self._gravity = _distance(gravity, self._gravity or gravity), gravity
         gravity_q14 = unit3(gravity)
         tilt_deg_q6 = angle_deg_q6(gravity_q14, self._up_q14)

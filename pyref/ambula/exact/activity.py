@@ -73,21 +73,22 @@ class Activity:
         """What the middle window is the height of, if anything."""
         before, move, after = self._windows[0], self._windows[3], self._windows[6]
         sizes = [abs(window.climb_mm) for window in self._windows]
-        rising = move.climb_mm > 0
-        surprising = self._posture in (("standing",) if rising else ("sitting", "squatting"))
-        if sizes[3] < (300 if surprising else 200) or not max(sizes[1:3]) < sizes[3] >= max(
-            sizes[4:6]
-        ):
+        if not max(sizes[1:3]) < sizes[3] >= max(sizes[4:6]):
             return None
         cosines = [cosine_q14(window.gravity_q14, before.gravity_q14) for window in self._windows]
+        rising, deepest = move.climb_mm > 0, min(cosines[1:])
+        surprising = self._posture in (("standing",) if rising else ("sitting", "squatting"))
+        by_gait = (after if rising else before).bounce > 94
+        if sizes[3] < 160 + 120 * (deepest >= 16026) + 100 * surprising + 150 * by_gait:
+            return None
         if (before if rising else after).bounce > 94 or move.bounce > 104:
             return None
         if max(before.tilt_deg, after.tilt_deg) > 65 or cosines[6] < 9397:
             return None
         if rising:
             return "stand_up"
-        straightened = min(cosines[2:6]) < cosines[6] - 1638
-        return "squat_down" if sizes[3] > 520 and not straightened else "sit_down"
+        stays_leaning = cosines[6] < 16026 and deepest >= cosines[6] - 1638
+        return "squat_down" if sizes[3] > 520 and stays_leaning else "sit_down"
 
     def _with_posture(self, label: str) -> str:
         self._posture = POSTURE_AFTER.get(label, self._posture)

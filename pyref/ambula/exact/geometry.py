@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from math import isqrt
 
-from .arith import ONE_Q14, divide_toward_zero, round14, wrap32
+from .arith import ONE_Q14, round14, wrap32
 
 
 def dot3(a: Sequence[int], b: Sequence[int]) -> int:
@@ -15,10 +15,11 @@ def norm3(vector: Sequence[int]) -> int:
 
 
 def unit3(vector: Sequence[int]) -> list[int]:
-    """In Q14, toward zero. A zero vector stays."""
+    """In Q14. A zero vector stays."""
     while any(vector) and dot3(vector, vector) < 2**26:
         vector = [2 * value for value in vector]
-    return [divide_toward_zero(value * ONE_Q14, norm3(vector) or 1) for value in vector]
+    inverse_q14 = (2**28 - 1) // (norm3(vector) or 1)
+    return [round14(value * inverse_q14) for value in vector]
 
 
 def cosine_q14(a_q14: Sequence[int], b_q14: Sequence[int]) -> int:

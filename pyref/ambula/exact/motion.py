@@ -16,9 +16,13 @@ class Motion:
         self._rate_bits = fs_hz.bit_length() - 1
         unit_s_q14 = (ONE_Q14 << self._rate_bits) // fs_hz
         self._inverse_span_q14 = (ONE_Q14 << self._rate_bits + 3) // self._span
-        self._damping_q14 = round14(_DAMPER_Q14 * unit_s_q14)
-        self._stiffness_q14 = round14(round14(_SPRING_Q14 * unit_s_q14) ** 2)
-        self._unit_s2_q14 = round14(unit_s_q14**2)
+        stiffness_q14 = round14(round14(_SPRING_Q14 * unit_s_q14) ** 2)
+        half_steps = 2 << self._rate_bits  # in a unit of time
+        damping_q14 = round14(_DAMPER_Q14 * unit_s_q14) + stiffness_q14 // half_steps
+        gain_q14 = 2**28 // (ONE_Q14 + damping_q14 // half_steps)
+        self._damping_q14 = round14(damping_q14 * gain_q14)
+        self._stiffness_q14 = round14(stiffness_q14 * gain_q14)
+        self._unit_s2_q14 = round14(round14(unit_s_q14**2) * gain_q14)
         self._history: deque[list[int]] = deque()
         self._samples = 0
         self._velocity_q11 = [0, 0, 0]

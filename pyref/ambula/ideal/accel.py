@@ -20,9 +20,9 @@ def motion_filter(accel_g: Floats) -> Floats:
 
 
 def posture_filter(ticks: Floats) -> Floats:
-    """Equiripple, 1 Hz. Without its delay, so four ticks shorter."""
-    taps = remez(9, [0, 0.5, 1.5, 3.125], [1, 0], fs=ACCEL_HZ / _TICK_SAMPLES)
-    posture: Floats = lfilter(taps / taps.sum(), 1, ticks - ticks[0], axis=0)[4:] + ticks[0]
+    """Equiripple, 1 Hz. One value for each two ticks, without the delay."""
+    taps = remez(10, [0, 0.5, 1.5, 3.125], [1, 0], fs=ACCEL_HZ / _TICK_SAMPLES)
+    posture: Floats = lfilter(taps / taps.sum(), 1, ticks - ticks[0], axis=0)[5::2] + ticks[0]
     return posture
 
 
@@ -38,8 +38,8 @@ def accel(accel_g: Floats, up: Floats) -> Windows:
 
     ticks = accel_g.reshape(-1, _TICK_SAMPLES, 3).mean(axis=1)
     posture, norm = posture_filter(ticks), np.linalg.norm(ticks, axis=1)
-    dc = windows(abs(posture @ up), _TICK_SAMPLES).mean(axis=1)
-    gravity = windows(posture, _TICK_SAMPLES).mean(axis=2)
+    dc = windows(abs(posture @ up), 2 * _TICK_SAMPLES).mean(axis=1)
+    gravity = windows(posture, 2 * _TICK_SAMPLES).mean(axis=2)
     direction = gravity / np.maximum(np.linalg.norm(gravity, axis=1, keepdims=True), 1e-12)
     tilt_deg = np.degrees(
         np.arctan2(np.linalg.norm(np.cross(direction, up), axis=1), abs(direction @ up))

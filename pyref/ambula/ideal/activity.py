@@ -65,7 +65,8 @@ def _climb_mm(norm_mg: Floats) -> Floats:
     """The strongest match centred on each window but the last."""
     norms = np.clip(np.concatenate([np.tile(norm_mg[0], 3), norm_mg.ravel()]), 0, 4000)
     matches = np.correlate(norms, climb_template())[1:].reshape(-1, 4)
-    return matches[np.arange(len(matches)), abs(matches).argmax(axis=1)]
+    strongest: Floats = matches[np.arange(len(matches)), abs(matches).argmax(axis=1)]
+    return strongest
 
 
 def _move_at(
@@ -74,14 +75,20 @@ def _move_at(
     before, after = max(now - _REACH, 0), now + _REACH
     size, rising = abs(climb_mm[now]), climb_mm[now] > 0
     surprising = posture in (("standing",) if rising else ("sitting", "squatting"))
-    if size < (300 if surprising else 200) or size < abs(climb_mm[max(now - 2, 0) : now + 3]).max():
+    cosines, leaning = (
+        gravity[max(now - 2, 0) : after + 1] @ gravity[before],
+        np.cos(np.radians(12)),
+    )
+    by_gait = features["bounce"][after if rising else before] > 94
+    least_mm = 160 + 120 * (cosines.min() >= leaning) + 100 * surprising + 150 * by_gait
+    if size < max(least_mm, abs(climb_mm[max(now - 2, 0) : now + 3]).max()):
         return None
     walking_while_seated = features["bounce"][before if rising else after] > 94
     if walking_while_seated or features["bounce"][now] > 104:
         return None
-    cosines = gravity[max(now - 1, 0) : after + 1] @ gravity[before]
     if features["tilt"][[before, after]].max() > 65 or cosines[-1] < np.cos(np.radians(55)):
         return None
     if rising:
         return "stand_up"
-    return "squat_down" if size > 520 and cosines.min() >= cosines[-1] - 0.1 else "sit_down"
+    stays_leaning = cosines[-1] < min(leaning, cosines.min() + 0.1)
+    return "squat_down" if size > 520 and stays_leaning else "sit_down"

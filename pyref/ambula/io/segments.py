@@ -74,7 +74,8 @@ def read_clips(
         for segment in group:
             if segment.end > len(accel.values):
                 raise InputError(
-                    f"a segment of {name} ends at {segment.end}, after its {len(accel.values)} samples"
+                    f"a segment of {name} ends at {segment.end}, "
+                    f"after its {len(accel.values)} samples"
                 )
             time_s, gap, windows = cut_windows(
                 accel.values[segment.start : segment.end], accel.fs, up, "c"

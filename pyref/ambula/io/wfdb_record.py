@@ -102,7 +102,7 @@ class Record:
         )
 
     def default_ecg(self) -> str | None:
-        """The first channel that is named like an ECG lead, or the first of all if it has no name."""
+        """The first channel named like an ECG lead, or the first of all if it has no name."""
         unnamed = self.names[0] if self.names[0] == "signal 0" else None
         return next((name for name in self.names if _ECG_NAME.fullmatch(name)), unnamed)
 

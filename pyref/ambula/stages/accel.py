@@ -43,9 +43,9 @@ ACCEL = Stage(
     ),
     inputs=(_COUNTS,),
     taps=tuple(
-        Field(f"{signal}_{axis}", "i16", member=f"{axis}.{signal}")
+        Field(f"{signal}_{axis}", "i16", member=f"axes[{number}].{signal}")
         for signal in ("motion", "posture")
-        for axis in "xyz"
+        for number, axis in enumerate("xyz")
     ),
     outputs=(
         Field("dc_counts", "u16"),

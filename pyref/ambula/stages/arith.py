@@ -4,7 +4,7 @@ from ..declaration import Config, Field, Setting, Stage, Status
 
 
 def _count(config: Config) -> int:
-    return config["count"]
+    return int(config["count"])
 
 
 ARITH = Stage(

@@ -20,7 +20,7 @@ _ECTOPIC = Field("ectopic", "bool")
 
 
 def _triangle(config: Config) -> int:
-    return config["length"] * (config["length"] + 1) // 2
+    return int(config["length"] * (config["length"] + 1) // 2)
 
 
 FRONTEND = Stage(

@@ -55,7 +55,7 @@ class ImpactCalibration:
         if known.any():
             smooth = median_filter(values[known], _SMOOTHING_BEATS, mode="mirror")
             numbers[known] = np.searchsorted(np.sqrt(typical[:-1] * typical[1:]), smooth)
-        return np.array([*self.levels, ""])[numbers]
+        return np.take([*self.levels, ""], numbers)
 
     @classmethod
     def load(cls, path: FilePath) -> "ImpactCalibration":

@@ -6,8 +6,8 @@ import numpy as np
 
 from ..trace import Floats
 
-# Steps a second, and vertical amplitude in g.
-_GAITS = {"walking": (1.8, 0.25), "running": (2.7, 0.9)}
+# Steps a second, and the vertical amplitude in g of that rate and its harmonics.
+_GAITS = {"walking": (1.8, (0.25, 0.08, 0.04)), "running": (2.7, (1.0, 0.45, 0.3, 0.2))}
 # Rise in m, the trunk's lean at the end, and its extra lean half-way, in degrees.
 _MOVES = {
     "sit_down": (-0.45, -5, 35),
@@ -32,12 +32,13 @@ def simulate_accel(script: Sequence[tuple[str, float]], fs_hz: float = 50, seed:
         leaning_deg = lean_deg + 0.3 * np.sin(1.5 * time_s)  # breathing
         fade = np.minimum(1, np.minimum(time_s, time_s[::-1]) / 0.4)
         if activity in _GAITS:
-            steps_hz, height_g = _GAITS[activity]
+            steps_hz, heights_g = _GAITS[activity]
             step = 2 * np.pi * steps_hz * time_s
-            upward = (
-                fade * height_g * (np.sin(step) + 0.3 * np.sin(2 * step) + 0.15 * np.sin(3 * step))
+            upward = fade * sum(g * np.cos(n * step) for n, g in enumerate(heights_g, 1))
+            sideways, forward = (
+                0.3 * fade * heights_g[0] * np.sin(step / 2),
+                0.4 * fade * np.sin(step) * heights_g[0],
             )
-            sideways, forward = fade * height_g * 0.3 * np.array([np.sin(step / 2), np.cos(step)])
         elif activity == "coughing":
             jolt = np.exp(-(time_s % 0.7) / 0.15) * np.sin(2 * np.pi * 7 * (time_s % 0.7))
             upward, forward = 0.1 * jolt, 0.3 * jolt
@@ -65,8 +66,22 @@ def simulate_accel(script: Sequence[tuple[str, float]], fs_hz: float = 50, seed:
 def simulate_routine(seconds: float, fs_hz: float = 50, seed: int = 0) -> Floats:
     """A minute with a bit of everything, repeated or cut to length."""
     routine = [
-        ("still", 4), ("walking", 8), ("still", 3), ("sit_down", 1.5), ("still", 5), ("coughing", 5),
-        ("still", 3), ("stand_up", 1.5), ("running", 8), ("still", 4), ("squat_down", 1.5),
-        ("still", 4), ("stand_up", 1.5), ("still", 3), ("lie_down", 2), ("still", 4), ("stand_up", 2),
-    ]  # fmt: skip
+        ("still", 4),
+        ("walking", 8),
+        ("still", 3),
+        ("sit_down", 1.5),
+        ("still", 5),
+        ("coughing", 5),
+        ("still", 3),
+        ("stand_up", 1.5),
+        ("running", 8),
+        ("still", 4),
+        ("squat_down", 1.5),
+        ("still", 4),
+        ("stand_up", 1.5),
+        ("still", 3),
+        ("lie_down", 2),
+        ("still", 4),
+        ("stand_up", 2),
+    ]
     return simulate_accel(routine * int(1 + seconds // 60), fs_hz, seed)[: round(seconds * fs_hz)]

@@ -52,14 +52,40 @@ def _accel_and_activity() -> Iterator[Vector]:
 
     wait = ("still", 4)
     script = [
-        wait, ("bend", 1.5), wait, ("stand_up", 1.5), wait, ("sit_down", 1.1), wait, ("sit_down", 2.5),
-        ("coughing", 3), ("stand_up", 0.5), wait, ("sit_down", 1.5), ("walking", 6), ("stand_up", 1.5),
-        wait, ("stand_up", 2.5), wait, ("lie_down", 1.5), wait, ("stand_up", 1.5), wait,
-    ]  # fmt: skip
+        wait,
+        ("bend", 1.5),
+        wait,
+        ("stand_up", 1.5),
+        wait,
+        ("sit_down", 1.1),
+        wait,
+        ("sit_down", 2.5),
+        ("coughing", 3),
+        ("stand_up", 0.5),
+        wait,
+        ("sit_down", 1.5),
+        ("walking", 6),
+        ("stand_up", 1.5),
+        wait,
+        ("stand_up", 2.5),
+        wait,
+        ("lie_down", 1.5),
+        wait,
+        ("stand_up", 1.5),
+        wait,
+    ]
     moves = make_vector(ACCEL, "", "", to_counts(simulate_accel(script)), counts_per_g=COUNTS_PER_G)
     yield activity_vector(
         "near-misses", "moves that the matcher must turn down", moves, model_table("default")
     )
+    features = np.zeros((300, len(FEATURES)), int)
+    features[:, FEATURES.index("tilt")] = random.randint(55, 68, 300)
+    features[:, FEATURES.index("bounce")] = random.randint(70, 107, 300)
+    lean = random.uniform(0, 1.1, 300) * random.randint(0, 2, 300)
+    gravity_q14 = np.rint(16384 * np.column_stack([np.cos(lean), 0 * lean, np.sin(lean)]))
+    norm_mg = 1000 + random.randint(-300, 300, (300, 4))
+    about = "random windows close to the matcher's limits"
+    yield make_vector(ACTIVITY, "borderline", about, features, gravity_q14, norm_mg, model=_STUMP)
     features = random.randint(0, 256, (60, len(FEATURES))) >> random.randint(0, 4, (60, 1))
     wide = random.randint(-32768, 32768, (60, 7))
     about = "full-scale inputs that no accelerometer would give"
