@@ -25,12 +25,6 @@ static uint16_t move_gravity(amb_accel_axis *axis)
     return amb_distance16(axis->gravity, before);
 }
 
-static uint8_t follow(uint16_t *recent_q2, uint8_t value, bool first)
-{
-    *recent_q2 = (uint16_t)(first ? value * 4u : *recent_q2 - *recent_q2 / 4u + value);
-    return (uint8_t)(*recent_q2 / 4); /* at most 1023 / 4 */
-}
-
 void amb_accel_describe(amb_accel *state, bool first, amb_accel_window *window)
 {
     /* The posture filter is a hop late, so its sums for this window are a hop newer than the rest.
@@ -75,8 +69,4 @@ void amb_accel_describe(amb_accel *state, bool first, amb_accel_window *window)
     features[AMB_FEATURE_TURN] = level(first ? 0 : turn, offset);
     features[AMB_FEATURE_ROUGHNESS] = roughness;
     features[AMB_FEATURE_VERTICALITY] = verticality;
-    features[AMB_FEATURE_RECENT_JERK] = follow(&state->recent_q2[0], jerk, first);
-    features[AMB_FEATURE_RECENT_BOUNCE] = follow(&state->recent_q2[1], bounce, first);
-    features[AMB_FEATURE_RECENT_ROUGHNESS] = follow(&state->recent_q2[2], roughness, first);
-    features[AMB_FEATURE_RECENT_VERTICALITY] = follow(&state->recent_q2[3], verticality, first);
 }

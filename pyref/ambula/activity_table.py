@@ -5,7 +5,6 @@ from typing import NamedTuple
 # In the order of `amb_feature` and `amb_activity_label`.
 FEATURES = (
     "tilt", "dc", "energy", "jerk", "sway", "bounce", "turn", "roughness", "verticality",
-    "recent_jerk", "recent_bounce", "recent_roughness", "recent_verticality",
 )  # fmt: skip
 STEADY_LABELS = ("upright", "lying", "walking", "running", "coughing", "moving")
 POSTURE_AFTER = {"stand_up": "standing", "sit_down": "sitting", "squat_down": "squatting"}

@@ -35,10 +35,6 @@ typedef enum {
     AMB_FEATURE_TURN,
     AMB_FEATURE_ROUGHNESS,
     AMB_FEATURE_VERTICALITY,
-    AMB_FEATURE_RECENT_JERK,
-    AMB_FEATURE_RECENT_BOUNCE,
-    AMB_FEATURE_RECENT_ROUGHNESS,
-    AMB_FEATURE_RECENT_VERTICALITY,
     AMB_FEATURE_COUNT
 } amb_feature;
 
@@ -88,7 +84,6 @@ typedef struct {
     int16_t log_counts_per_g_q8;
     int16_t up_q14[3];
     int16_t posture_taps_q14[AMB_ACCEL_POSTURE_TAPS];
-    uint16_t recent_q2[4];
     amb_accel_axis axes[3];
 } amb_accel;
 

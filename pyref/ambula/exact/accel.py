@@ -70,7 +70,6 @@ class Accel:
         self._pairs = [0, 0, 0]
         self._tick: list[int] = []
         self._gravity: list[int] = []
-        self._recent_q2: list[int] = []
 
     def step(self, counts: Ints) -> list[int] | None:
         hop = self._hops[-1]
@@ -118,25 +117,8 @@ class Accel:
         jerk, sway = self._level(early.jerk + late.jerk), self._level(early.sway + late.sway)
         bounce = self._level(early.bounce + late.bounce)
         roughness, verticality = (clamp(128 + level - sway, 0, 255) for level in (jerk, bounce))
-        followed = [jerk, bounce, roughness, verticality]
-        recent_q2 = self._recent_q2 or [4 * level for level in followed]
-        self._recent_q2 = [
-            mean - mean // 4 + level for mean, level in zip(recent_q2, followed, strict=True)
-        ]
-        features = [
-            tilt_deg_q6 // 64,
-            self._level(dc),
-            self._energy_level(energy),
-            jerk,
-            sway,
-            bounce,
-        ]
-        features += [
-            self._level(turn),
-            roughness,
-            verticality,
-            *(mean // 4 for mean in self._recent_q2),
-        ]
+        paper = tilt_deg_q6 // 64, self._level(dc), self._energy_level(energy)
+        features = *paper, jerk, sway, bounce, self._level(turn), roughness, verticality
         return [
             dc,
             tilt_deg_q6,

@@ -50,11 +50,17 @@ def accel(accel_g: Floats, up: Floats) -> Windows:
     jerk = _level(windows(_change(accel_g.reshape(-1, 2, 3).mean(axis=1)), 2).sum(axis=1))
     sway = _level(windows(_change(ticks), _TICK_SAMPLES).sum(axis=1))
     bounce = _level(windows(_change(norm[:, None]), _TICK_SAMPLES).sum(axis=1))
-    followed = np.column_stack([jerk, bounce, 128 + jerk - sway, 128 + bounce - sway])
-    recent = lfilter([0.25], [1, -0.75], followed - followed[0], axis=0) + followed[0]
     paper = [tilt_deg, _level(dc), _level(energy)]  # 64 Σx² over 2^-12 is Σx² over 2^-18
     features = np.column_stack(
-        [*paper, jerk, sway, bounce, _level(_change(gravity)), followed[:, 2:], recent]
+        [
+            *paper,
+            jerk,
+            sway,
+            bounce,
+            _level(_change(gravity)),
+            128 + jerk - sway,
+            128 + bounce - sway,
+        ]
     )
     return Windows(
         dc,

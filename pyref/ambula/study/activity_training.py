@@ -16,7 +16,11 @@ SETTLING_S = 3  # of each clip is not scored
 _FOLDS = 5
 _PAPER_FEATURES = ("tilt", "dc", "energy")
 _TURN_LIMIT = 80  # a quarter of a g from one window to the next, about 12 degrees
-_MAX_UPRIGHT_TILT_DEG = 50
+_SMOOTHING_BITS = 2
+_MOTION_FEATURES = tuple(name for name in FEATURES if name not in ("tilt", "dc"))
+# What 0.7 times the motion takes off each feature.
+_AMPLITUDES = ("jerk", "sway", "bounce", "turn")
+_GENTLER = np.array([8 * (name == "energy") + 4 * (name in _AMPLITUDES) for name in FEATURES])
 
 
 @dataclass(frozen=True)
@@ -48,7 +52,6 @@ def steady_label(label: str) -> str:
 
 def fit(clips: Sequence[Clip], published: bool = False) -> bytes:
     """A small random forest or, if `published`, one tree on the paper's three features."""
-    from sklearn.ensemble import RandomForestClassifier
     from sklearn.tree import DecisionTreeClassifier
 
     rows = np.vstack([clip.windows.features[clip.whole] for clip in clips])
@@ -63,17 +66,37 @@ def fit(clips: Sequence[Clip], published: bool = False) -> bytes:
         tree.fit(rows[:, [FEATURES.index(name) for name in _PAPER_FEATURES]], labels)
         return encode(Forest(0, 255, (_convert(tree.tree_, _PAPER_FEATURES, present),)))
 
-    # Up to a point, tilt says how the sensor was stuck on and not what its wearer does. Hiding it
-    # there, and DC with it, keeps the trees from learning one study's habits.
-    rows[:, FEATURES.index("tilt")] = rows[:, FEATURES.index("tilt")].clip(
-        min=_MAX_UPRIGHT_TILT_DEG
-    )
-    rows[:, FEATURES.index("dc")] = 0
-    forest = RandomForestClassifier(9, max_leaf_nodes=24, max_features=0.5, random_state=0).fit(
-        rows, labels
-    )
-    trees = tuple(_convert(tree.tree_, FEATURES, present) for tree in forest.estimators_)
-    return encode(Forest(1, _TURN_LIMIT, trees))
+    # Tilt says whether the wearer lies. Beyond that it only says how the sensor was stuck on, so
+    # the trees that tell the other activities apart see neither it nor DC.
+    lying = labels == STEADY_LABELS.index("lying")
+    trees = _fit_forest(rows, np.where(lying, STEADY_LABELS.index("upright"), labels))
+    if lying.any():
+        tilt_deg = rows[:, FEATURES.index("tilt")]
+        errors = np.array([np.sum((tilt_deg > limit) != lying) for limit in range(90)])
+        limit = int(np.median(np.flatnonzero(errors == errors.min())))
+        trees = [Split("tilt", limit, tree, _tilted(tree)) for tree in trees]
+    return encode(Forest(_SMOOTHING_BITS, _TURN_LIMIT, tuple(trees)))
+
+
+def _tilted(tree: Tree) -> Tree:
+    """The tree for a sensor on its side, whose wearer lies unless plainly on their feet."""
+    if isinstance(tree, str):
+        return tree if tree in ("walking", "running") else "lying"
+    at_most, above = _tilted(tree.at_most), _tilted(tree.above)
+    return above if at_most == above else Split(tree.feature, tree.threshold, at_most, above)
+
+
+def _fit_forest(rows: Ints, labels: Ints) -> list[Tree]:
+    from sklearn.ensemble import RandomForestClassifier
+
+    # People often walk more gently than they do in a study, and would then seem to cough.
+    walking = STEADY_LABELS.index("walking")
+    gentler = (rows[labels == walking] - _GENTLER).clip(min=0)
+    rows, labels = np.vstack([rows, gentler]), np.append(labels, np.full(len(gentler), walking))
+    forest = RandomForestClassifier(9, max_leaf_nodes=24, max_features=0.5, random_state=0)
+    forest.fit(rows[:, [FEATURES.index(name) for name in _MOTION_FEATURES]], labels)
+    present = [STEADY_LABELS[number] for number in forest.classes_]
+    return [_convert(tree.tree_, _MOTION_FEATURES, present) for tree in forest.estimators_]
 
 
 def cross_validate(clips: Sequence[Clip], published: bool = False) -> Confusion:
