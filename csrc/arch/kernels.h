@@ -1,4 +1,4 @@
-/* The multiply-accumulate kernels. The only place that asks what the target is.
+/* The multiply-accumulate kernels.
  *
  * AVR parts with a multiplier get theirs automatically. On MSP430, define AMB_MSP430_MULTIPLIER as
  * the address of the MPY register. AMB_PORTABLE forces the plain C twins, which give the same bits.

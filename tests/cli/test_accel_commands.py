@@ -6,6 +6,7 @@ import pytest
 
 from ambula import resources
 from ambula.files import write_files
+from ambula.io.segments import read_segments
 from ambula.io.wfdb_record import record_files
 from ambula.study.simulate_accel import simulate_accel
 from support.command import ambula, assert_refused
@@ -99,13 +100,21 @@ def test_a_trained_model_serves_run_and_c(study):
     assert subprocess.run([study / "a.out"]).returncode == 0
 
 
+@pytest.mark.parametrize(("delimiter", "encoding"), [(";", "utf-8-sig"), ("\t", "utf-16")])
+def test_segments_as_a_spreadsheet_saves_them(study, delimiter, encoding):
+    want = read_segments(study)
+    text = SEGMENTS.replace("1500", "1.5E+03").replace(",", delimiter).replace("\n", "\r\n\r\n")
+    (study / "segments.csv").write_bytes(text.encode(encoding))
+    assert read_segments(study) == want
+
+
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
         ("running", "jog", "unknown labels jog"),
         ("p1,0,500", "p1,500,0", "line 5"),
         ("1000,1500", "1000,1501", "after its 1500 samples"),
-        (",", ";", "comma-separated header"),
+        ("label", "activity", "must start with the header"),
         ("p2", "p9", "p9.hea is missing"),
     ],
 )

@@ -1,5 +1,6 @@
 """Labelled accelerometer recordings: WFDB records beside a `segments.csv`."""
 
+import codecs
 import csv
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
@@ -28,31 +29,48 @@ class Segment(NamedTuple):
 
 def read_segments(folder: Path) -> list[Segment]:
     path = folder / "segments.csv"
+    rows = _numbered_rows(path)
+    header = [name.lower() for name in rows[0][1]] if rows else []
+    if not set(_COLUMNS) <= set(header):
+        raise InputError(f"{path} must start with the header {','.join(_COLUMNS)}")
+    segments = []
+    for number, row in rows[1:]:
+        cells = dict(zip(header, row, strict=False))
+        record, label = cells.get("record"), cells.get("label")
+        start, end = (_sample_number(cells.get(name, "")) for name in ("start", "end"))
+        if not (record and label and 0 <= start < end):
+            raise InputError(
+                f"{path}, line {number}: needs a record, a label, and whole samples start < end"
+            )
+        segments.append(Segment(record, start, end, label, cells.get("subject") or record))
+    return segments
+
+
+def _numbered_rows(path: Path) -> list[tuple[int, list[str]]]:
+    """Those that are not empty, with their line numbers."""
     try:
-        lines = path.read_text(encoding="utf-8-sig").splitlines()
-        rows = [[cell.strip() for cell in row] for row in csv.reader(lines)]
+        content = path.read_bytes()
+        wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+        text = content.decode("utf-16" if wide else "utf-8-sig")
+        delimiter = max(",;\t", key=text.strip().partition("\n")[0].count)
+        rows = [
+            [cell.strip() for cell in row]
+            for row in csv.reader(text.splitlines(), delimiter=delimiter)
+        ]
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     except (UnicodeDecodeError, csv.Error):
-        raise InputError(f"{path} is not comma-separated text in UTF-8") from None
-    numbered = [(number, row) for number, row in enumerate(rows, 1) if any(row)]
-    header = [name.lower() for name in numbered[0][1]] if numbered else []
-    if not set(_COLUMNS) <= set(header):
-        raise InputError(f"{path} must start with the comma-separated header {','.join(_COLUMNS)}")
-    segments = []
-    for number, row in numbered[1:]:
-        cells = dict(zip(header, row, strict=False))
-        record, start, end, label = (cells.get(name, "") for name in _COLUMNS)
-        if not (
-            record and label and start.isdecimal() and end.isdecimal() and int(start) < int(end)
-        ):
-            raise InputError(
-                f"{path}, line {number}: needs a record, a label, and start < end in samples"
-            )
-        segments.append(
-            Segment(record, int(start), int(end), label, cells.get("subject") or record)
-        )
-    return segments
+        raise InputError(f"{path} is not delimited text in UTF-8 or UTF-16") from None
+    return [(number, row) for number, row in enumerate(rows, 1) if any(row)]
+
+
+def _sample_number(cell: str) -> int:
+    """-1 unless it is a whole number. "1.000" might mean a thousand, so it is none."""
+    try:
+        whole = float(cell).is_integer() and not cell.endswith(".000")
+    except ValueError:
+        return -1
+    return int(float(cell)) if whole else -1
 
 
 def read_clips(
