@@ -30,7 +30,8 @@ def test_the_c_on_the_boards_page(tmp_path):
         amb_qrs_beat beat;
         int beats = 0;
         if (!start()) return 255;
-        for (int32_t i = 0; i < 10000; i++) beats += beat_found(i % 500 / 10 == 25 ? 20798 : 0, &beat);
+        for (int32_t i = 0; i < 10000; i++)
+            beats += beat_found(i % 500 / 10 == 25 ? 20798 : 0, &beat);
         return beats;
     }"""
     (tmp_path / "main.c").write_text(example("docs/boards.md", "c") + main)
