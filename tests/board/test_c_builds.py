@@ -4,9 +4,10 @@ import pytest
 
 from ambula import resources
 from ambula.target.boards import load_board
+from ambula.target.firmware import Firmware
 from ambula.target.toolchains import TOOLCHAINS
 from ambula.target.tools import MissingToolError, run_tool
-from support.boards import LARGE_BOARDS
+from support.boards import LARGE_BOARDS, shipped_vectors
 
 STRICT = ["-std=c99", "-Wall", "-Wextra", "-Wconversion", "-Wshadow", "-Wvla", "-Werror"]
 INCLUDE = f"-I{resources.CSRC / 'include'}"
@@ -22,6 +23,11 @@ def test_no_warnings_and_no_variables(name, tmp_path):
     for source in [*resources.CSRC.glob("*/*.c"), *board.folder.glob("*.c")]:
         run_tool(*toolchain.compiler, *STRICT, INCLUDE, "-c", source, "-o", tmp_path / "part.o")
         assert toolchain.flash_and_ram_bytes(tmp_path / "part.o")[1] == 0, source
+
+    # The harness and the adapter of each stage.
+    firmware = Firmware(toolchain, tmp_path, resources.CSRC, STRICT)
+    for vector in {v.stage: v for v in shipped_vectors().values() if not v.status}.values():
+        assert firmware.run(vector.current_stage(), vector.config, vector.inputs[:1]).complete
 
 
 def test_the_simulator_runner_has_no_warnings():
