@@ -97,18 +97,21 @@ uint32_t __mspabi_slll(uint32_t value, uint16_t bits)
     return value;
 }
 
+/* clang takes a dozen instructions to carry a bit from one word into the other. */
 uint32_t __mspabi_srll(uint32_t value, uint16_t bits)
 {
+    uint16_t high = (uint16_t)(value >> 16), low = (uint16_t)value;
     for (bits &= 31; bits != 0; bits--) {
-        value >>= 1;
+        __asm__("clrc \n\t rrc %0 \n\t rrc %1" : "+r"(high), "+r"(low));
     }
-    return value;
+    return (uint32_t)high << 16 | low;
 }
 
 int32_t __mspabi_sral(int32_t value, uint16_t bits)
 {
+    uint16_t high = (uint16_t)((uint32_t)value >> 16), low = (uint16_t)value;
     for (bits &= 31; bits != 0; bits--) {
-        value >>= 1;
+        __asm__("rra %0 \n\t rrc %1" : "+r"(high), "+r"(low));
     }
-    return value;
+    return (int32_t)((uint32_t)high << 16 | low);
 }

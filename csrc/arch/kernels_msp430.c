@@ -12,15 +12,25 @@ AMB_INLINE int16_t result_q14(void)
     return high;
 }
 
+/* `mov @r12+, &MACS` and `mov @r13+, &OP2`, 5 cycles each. clang's assembler lacks that form. */
+#define TERMS(count)                                                                               \
+    __asm__ volatile(".rept " #count "\n\t .word 0x4CB2, %c2, 0x4DB2, %c3 \n\t .endr"              \
+                     : "+r"(next_a), "+r"(next_b)                                                  \
+                     : "i"(AMB_MSP430_MULTIPLIER + 0x6), "i"(AMB_MSP430_MULTIPLIER + 0x8)          \
+                     : "memory")
+
 int32_t amb_dot16(const int16_t *a, const int16_t *b, uint8_t count)
 {
-    const int16_t *end = a + count;
+    register const int16_t *next_a __asm__("r12") = a;
+    register const int16_t *next_b __asm__("r13") = b;
     AMB_RESLO = 0;
     AMB_RESHI = 0;
-    do {
-        AMB_MACS = *a++;
-        AMB_OP2 = *b++;
-    } while (a != end);
+    for (uint8_t odd = count % 8; odd != 0; odd--) {
+        TERMS(1);
+    }
+    for (uint8_t rounds = count / 8; rounds != 0; rounds--) {
+        TERMS(8);
+    }
     return amb_multiplier_result();
 }
 
