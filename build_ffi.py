@@ -37,6 +37,11 @@ def make_builder() -> FFI:
             amb_status block_{name}_open(amb_{name} *, const int32_t *, int16_t *);
             int64_t block_{name}_run(amb_{name} *, const int32_t *, const int32_t *, int32_t *,
                                      int32_t *, int64_t *, int64_t, int64_t *, int64_t);""")
+    source.append('#include "detect.h"')
+    declarations += [
+        f"int64_t detect_{name}(const double *, int64_t, int64_t, uint16_t, uint32_t, int64_t *);"
+        for name in ("qrs", "qrs_1985")
+    ]
     builder = FFI()
     builder.cdef("\n".join(declarations))
     builder.set_source(
@@ -47,7 +52,7 @@ def make_builder() -> FFI:
         depends=[str(path.relative_to(ROOT)) for path in sorted(CSRC.rglob("*.h"))],
         extra_compile_args=[]
         if sys.platform == "win32"
-        else ["-O2", "-fvisibility=hidden", "-flto"],
+        else ["-O2", "-fvisibility=hidden", "-flto", "-fno-math-errno"],
     )
     return builder
 

@@ -27,9 +27,14 @@ static inline int32_t amb_mul16(int16_t a, int16_t b)
 /* For per-sample code, where -Os would otherwise pay for a call to save a few bytes. */
 #if defined(__GNUC__) && defined(__OPTIMIZE__)
 #define AMB_INLINE static inline __attribute__((always_inline))
-#define AMB_NOINLINE __attribute__((noinline))
 #else
 #define AMB_INLINE static inline
+#endif
+
+/* Keeps rare or shared code out of line on small parts, where that saves registers and flash. */
+#if defined(__GNUC__) && UINTPTR_MAX <= 0xFFFFFFFF
+#define AMB_NOINLINE __attribute__((noinline))
+#else
 #define AMB_NOINLINE
 #endif
 

@@ -2,8 +2,8 @@
 
 #include "arith.h"
 
-#define MIN_COUNTS (-8388608L)
-#define MAX_COUNTS 16777215L
+#define RANGE_UV_Q14 (UINT32_C(1) << 29)
+#define HALF_UV_Q14 8192
 #define UV_PER_MV_Q14 UINT32_C(16384000)
 #define LEAK_PER_SECOND_Q14 8192u
 
@@ -19,25 +19,29 @@ amb_status amb_frontend_init(amb_frontend *state, const amb_frontend_config *con
     uint32_t uv_per_count_q14 = (UV_PER_MV_Q14 + counts_per_mv / 2) / counts_per_mv;
     amb_clear(state, sizeof *state);
     state->uv_per_count_q14 = (int32_t)uv_per_count_q14;
-    state->max_change = (int32_t)((1UL << 30) / uv_per_count_q14);
+    state->max_change = RANGE_UV_Q14 / uv_per_count_q14;
+    state->level_uv_q14 = HALF_UV_Q14;
     state->leak_q14 = (int16_t)((LEAK_PER_SECOND_Q14 + config->fs_hz / 2u) / config->fs_hz);
     return AMB_OK;
 }
 
 int16_t amb_frontend_step(amb_frontend *state, int32_t counts)
 {
-    counts = amb_clamp32(counts, MIN_COUNTS, MAX_COUNTS);
-    int32_t change = state->started ? counts - state->previous : 0;
-    state->started = true;
-    state->previous = counts;
-
     /* Differences are scaled without rounding and the leak is taken from the rounded output, so no
-     * error builds up. Range: 2^29 of level, 2^30 of change and 2^22 of leak. */
-    change = amb_clamp32(change, -state->max_change, state->max_change);
-    int32_t level = state->level_uv_q14 + change * state->uv_per_count_q14;
-    level -= amb_mul16(state->ecg_uv, state->leak_q14);
-    level = amb_clamp32(level, (int32_t)INT16_MIN * AMB_ONE_Q14, (int32_t)INT16_MAX * AMB_ONE_Q14);
+     * error builds up. The level carries the half that rounds it.
+     * Range: 2^29 of level, 2^29 of change and 2^22 of leak. */
+    int32_t level = state->level_uv_q14 - amb_mul16(state->ecg_uv, state->leak_q14);
+    uint32_t change = (uint32_t)counts - state->previous;
+    state->previous = (uint32_t)counts;
+    if (change + state->max_change < state->accepted_changes) {
+        level += (int32_t)change * state->uv_per_count_q14;
+    } else { /* a jump, or the first sample: until then no change is accepted */
+        state->accepted_changes = 2 * state->max_change + 1;
+    }
+    if ((uint32_t)level + RANGE_UV_Q14 >= 2 * RANGE_UV_Q14) {
+        level = HALF_UV_Q14;
+    }
     state->level_uv_q14 = level;
-    state->ecg_uv = amb_round14(level);
+    state->ecg_uv = amb_floor14(level);
     return state->ecg_uv;
 }

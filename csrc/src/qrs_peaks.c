@@ -1,17 +1,30 @@
 #include "qrs_peaks.h"
 
+#include "octaves.h"
+
 #define TICK_HZ 100u
-#define MAX_RISE 2047  /* 8 mV in a tick; the filter's taps add up to 12 in magnitude */
-#define MAX_SLOPE 5461 /* a window of them fits 16 bits */
-#define MIN_HEIGHT 64  /* a QRS of about 25 uV */
-#define CONFIRM_TICKS 20
+#define PRESMOOTH_BELOW_HZ 200
 
-/* R is sought over 16 ticks that end a tick before the integrated peak. */
-#define SEARCH_TICKS 16
-#define SEARCH_OLDEST_AGE (CONFIRM_TICKS + SEARCH_TICKS)
+/* R is sought over these ticks, which end just after the envelope's peak. */
+#define NEWEST_AGE 12
+#define OLDEST_AGE 27
+#define CURVATURE_TICKS 3
+#define DELAY_TICKS_Q5 64 /* half a tick to its middle, and 1.5 in the mains filter */
 
-amb_status amb_peaks_init(amb_qrs_peaks *peaks, uint16_t fs_hz, uint32_t first_sample)
+#define FLAT_ROUNDING 3
+#define EDGE_STEP_Q4 10
+#define MAX_VERTEX_Q4 60
+#define MAX_SHARPNESS_Q4 48
+#define MAX_LEAN_Q4 32
+#define TURNING_LEAN_Q8 128
+
+/* The lean above which a mark goes on the upward swing, for each usual direction. */
+#define UPWARD (-AMB_OCTAVE_Q4)
+#define DOWNWARD AMB_OCTAVE_Q4
+
+amb_status amb_peaks_init(amb_qrs_peaks *peaks, const amb_qrs_config *config)
 {
+    uint16_t fs_hz = config->fs_hz;
     if (amb_outside(fs_hz, AMB_ECG_MIN_HZ, AMB_ECG_MAX_HZ)) {
         return AMB_BAD_RATE;
     }
@@ -20,151 +33,132 @@ amb_status amb_peaks_init(amb_qrs_peaks *peaks, uint16_t fs_hz, uint32_t first_s
     uint16_t unit = (uint16_t)(16384u / fs_hz);
     peaks->sample_width = (int16_t)(TICK_HZ * unit);
     peaks->tick_width = (int16_t)(fs_hz * unit);
+    peaks->samples_per_tick_q11 = (int16_t)(fs_hz * 41u / 2 - fs_hz / 64); /* 20.48 */
     peaks->room = peaks->tick_width;
-    peaks->next_sample = first_sample;
-    peaks->upward = true;
+    peaks->presmoothed = fs_hz < PRESMOOTH_BELOW_HZ;
+    peaks->counted_sample = config->first_sample - 1;
     return AMB_OK;
 }
 
-/* Splits the sample between the tick that it completes and the next. */
-AMB_INLINE int16_t finish_tick(amb_qrs_peaks *peaks, int16_t ecg_uv)
+AMB_INLINE int16_t smooth_at(const amb_qrs_peaks *peaks, uint8_t clock_ticks)
 {
-    int16_t overhang = (int16_t)(peaks->sample_width - peaks->room);
-    int16_t tick = (int16_t)((peaks->area + amb_mul16(ecg_uv, peaks->room)) >> 16);
-    peaks->area = amb_mul16(ecg_uv, overhang);
-    peaks->room = (int16_t)(peaks->tick_width - overhang);
-    return tick;
+    return peaks->history[clock_ticks % AMB_QRS_HISTORY_TICKS];
 }
 
-AMB_INLINE int16_t add_previous(int16_t *previous, int16_t value)
+/* Range: within +-14848, so the sum or difference of two fits. */
+static AMB_NOINLINE int16_t smooth_aged(const amb_qrs_peaks *peaks, uint8_t age)
 {
-    int16_t sum = (int16_t)(*previous + value);
-    *previous = value;
-    return sum;
+    return smooth_at(peaks, (uint8_t)(peaks->clock_ticks - age));
 }
 
-/* (1 - 1/z)^2 (1 + 1/z)^4: band-pass and derivative in one, without a multiplication. */
-AMB_INLINE int16_t filter(amb_qrs_peaks *peaks, int16_t tick)
+/* Half of how far a tick stands above the chord across it. Drift and T waves add little to this.
+ * Range: as for smooth_aged. */
+static AMB_NOINLINE int16_t curvature_aged(const amb_qrs_peaks *peaks, uint8_t age)
 {
-    int16_t value = amb_clamp16((int16_t)(tick - peaks->tick), -MAX_RISE, MAX_RISE);
-    peaks->tick = tick;
-    value = add_previous(&peaks->delays[0], value);
-    value = add_previous(&peaks->delays[1], value);
-    value = add_previous(&peaks->delays[2], value);
-    int16_t bend = (int16_t)(value - peaks->delays[3]);
-    peaks->delays[3] = value;
-    return add_previous(&peaks->delays[4], bend);
+    uint8_t at = (uint8_t)(peaks->clock_ticks - age);
+    int16_t ends = (int16_t)(smooth_at(peaks, (uint8_t)(at - CURVATURE_TICKS)) +
+                             smooth_at(peaks, (uint8_t)(at + CURVATURE_TICKS)));
+    return (int16_t)(smooth_at(peaks, at) - (ends >> 1)) >> 1;
 }
 
-AMB_INLINE uint8_t next_index(uint8_t index, uint8_t size)
+/* How far the ECG moved from one age to another. */
+static AMB_NOINLINE uint16_t moved(const amb_qrs_peaks *peaks, uint8_t older, uint8_t newer)
 {
-    return ++index == size ? 0 : index;
+    return amb_abs16((int16_t)(smooth_aged(peaks, newer) - smooth_aged(peaks, older)));
 }
 
-bool amb_peaks_tick(amb_qrs_peaks *peaks, int16_t ecg_uv)
+/* Whether 100 ms of the history show nothing but rounding and the front end's decay of 5 %. */
+static AMB_NOINLINE bool is_flat(const amb_qrs_peaks *peaks, uint8_t middle_age)
 {
-    int16_t tick = finish_tick(peaks, ecg_uv);
-    peaks->history_at = next_index(peaks->history_at, AMB_QRS_HISTORY_TICKS);
-    peaks->history[peaks->history_at] = tick;
-    peaks->slope = filter(peaks, tick);
-
-    uint16_t slope = amb_abs16(peaks->slope);
-    if (slope > MAX_SLOPE) {
-        slope = MAX_SLOPE;
-    }
-    if (slope > peaks->steepest) {
-        peaks->steepest = slope;
-    }
-    peaks->window_at = next_index(peaks->window_at, AMB_QRS_WINDOW_TICKS);
-    uint16_t leaving = peaks->window[peaks->window_at];
-    peaks->window[peaks->window_at] = slope;
-    peaks->integrated = (uint16_t)(peaks->integrated + slope - leaving);
-
-    if (peaks->wait_ticks == 0) {
-        peaks->height = MIN_HEIGHT;
-    }
-    if (slope > leaving && peaks->integrated > peaks->height) {
-        peaks->height = peaks->integrated;
-        peaks->peak_slope = peaks->steepest;
-        peaks->wait_ticks = CONFIRM_TICKS;
-        return false;
-    }
-    if (peaks->wait_ticks == 0 || --peaks->wait_ticks != 0) {
-        return false;
-    }
-    peaks->steepest = 0;
-    return true;
+    uint16_t decay = amb_abs16(smooth_aged(peaks, middle_age)) / 32;
+    uint16_t early = moved(peaks, (uint8_t)(middle_age + 5), middle_age);
+    uint16_t late = moved(peaks, middle_age, (uint8_t)(middle_age - 5));
+    return early <= decay + FLAT_ROUNDING &&
+           (uint16_t)(early - late + FLAT_ROUNDING) <= decay / 16 + 2 * FLAT_ROUNDING;
 }
 
-static int16_t tick_aged(const amb_qrs_peaks *peaks, uint8_t age)
-{
-    uint8_t at = peaks->history_at;
-    return peaks->history[age > at ? at + AMB_QRS_HISTORY_TICKS - age : at - age];
-}
-
-/* How much later than the middle tick the vertex of a parabola through three lies, -16 to 16.
- * The arguments are how far the middle one stands out from the other two. */
-static int16_t vertex_q5(int16_t over_earlier, int16_t over_later)
-{
-    if (over_earlier <= 0) {
-        return -16;
-    }
-    if (over_later <= 0) {
-        return 16;
-    }
-    uint16_t total = (uint16_t)(over_earlier + over_later); /* each is below 2^14 */
-    return (int16_t)((int16_t)(((uint32_t)over_earlier * 32 + total / 2) / total) - 16);
-}
-
-void amb_peaks_locate(const amb_qrs_peaks *peaks, amb_qrs_mark *mark)
+bool amb_peaks_locate(amb_qrs_peaks *peaks, amb_qrs_mark *mark)
 {
     int16_t top = INT16_MIN, bottom = INT16_MAX;
     uint8_t top_age = 0, bottom_age = 0;
-    for (uint8_t age = SEARCH_OLDEST_AGE; age > CONFIRM_TICKS; age--) {
-        int16_t tick = tick_aged(peaks, age);
-        if (tick > top) {
-            top = tick;
+    for (uint8_t age = OLDEST_AGE; age >= NEWEST_AGE; age--) {
+        int16_t curvature = curvature_aged(peaks, age);
+        if (curvature > top) {
+            top = curvature;
             top_age = age;
         }
-        if (tick < bottom) {
-            bottom = tick;
+        if (curvature < bottom) {
+            bottom = curvature;
             bottom_age = age;
         }
     }
-    /* Range: ticks are within +-2^13, so all of these are within +-2^14. */
-    int16_t baseline =
-        (int16_t)((tick_aged(peaks, SEARCH_OLDEST_AGE) + tick_aged(peaks, CONFIRM_TICKS + 1)) >> 1);
-    int16_t up = (int16_t)(top - baseline), down = (int16_t)(baseline - bottom);
-    mark->upward_lead = (int16_t)(up - down);
-    mark->swing = (int16_t)(up + down);
+    int16_t swing = (int16_t)(top - bottom);
+    mark->sharpness_q4 = amb_ratio_q4((int16_t)peaks->height, swing, MAX_SHARPNESS_Q4);
 
+    int16_t baseline =
+        (int16_t)(smooth_aged(peaks, OLDEST_AGE) + smooth_aged(peaks, NEWEST_AGE)) >> 1;
+    uint16_t step = moved(peaks, OLDEST_AGE, NEWEST_AGE);
+    int8_t step_q4 = amb_ratio_q4((int16_t)step, swing, AMB_OCTAVE_Q4);
+    mark->step_q4 = (uint8_t)(step_q4 > 0 ? step_q4 : 0);
+    int8_t lean_q4 =
+        amb_ratio_q4((int16_t)(smooth_aged(peaks, top_age) - baseline),
+                     (int16_t)(baseline - smooth_aged(peaks, bottom_age)), MAX_LEAN_Q4);
+    mark->lean_q4 = lean_q4;
+    mark->height_q4 = amb_log2_q4(peaks->height);
+
+    /* Until a beat has voted, a peak that towers over the earlier ones says which way R points.
+     * Range: a height is below 240. */
+    if (mark->height_q4 > peaks->leader_q4) {
+        peaks->leader_q4 = (uint8_t)(mark->height_q4 + AMB_OCTAVE_Q4 / 2);
+        peaks->least_lean_q4 = lean_q4 >= -AMB_OCTAVE_Q4 / 4 ? UPWARD : DOWNWARD;
+    }
     /* The usual direction wins unless the other swing is twice as large, so that marks do not flip
      * between R and S. */
-    bool upward = peaks->upward ? up >= down / 2 : up / 2 >= down;
+    bool upward = lean_q4 > peaks->least_lean_q4;
     uint8_t age = upward ? top_age : bottom_age;
-    int16_t middle = tick_aged(peaks, age);
-    int16_t over_earlier = (int16_t)(middle - tick_aged(peaks, (uint8_t)(age + 1)));
-    int16_t over_later = (int16_t)(middle - tick_aged(peaks, (uint8_t)(age - 1)));
+    int16_t middle = upward ? top : bottom;
+    int16_t over_earlier = (int16_t)(middle - curvature_aged(peaks, (uint8_t)(age + 1)));
+    int16_t over_later = (int16_t)(middle - curvature_aged(peaks, (uint8_t)(age - 1)));
     if (!upward) {
         over_earlier = (int16_t)-over_earlier;
         over_later = (int16_t)-over_later;
     }
-    mark->age_ticks_q5 = (uint16_t)(age * 32 + 16 - vertex_q5(over_earlier, over_later));
+    /* The vertex of a parabola through the three, to within half a millisecond. */
+    int8_t vertex_q5 = amb_ratio_q4(over_earlier, over_later, MAX_VERTEX_Q4) >> 2;
+    mark->time_ticks_q5 =
+        (uint16_t)((peaks->clock_ticks - age) * 32u + (uint16_t)(vertex_q5 - DELAY_TICKS_Q5));
+
+    /* An edge is a step that stays, with a flat line on one side. */
+    return !(step_q4 >= EDGE_STEP_Q4 && moved(peaks, NEWEST_AGE, 0) < step &&
+             (is_flat(peaks, 5) || is_flat(peaks, AMB_QRS_HISTORY_TICKS - 6)));
+}
+
+uint16_t amb_peaks_steepest(const amb_qrs_peaks *peaks)
+{
+    uint16_t steepest = 0;
+    for (uint8_t age = NEWEST_AGE; age < OLDEST_AGE; age++) {
+        uint16_t slope = moved(peaks, (uint8_t)(age + 1), age);
+        if (slope > steepest) {
+            steepest = slope;
+        }
+    }
+    return steepest;
 }
 
 void amb_peaks_report(amb_qrs_peaks *peaks, const amb_qrs_mark *mark, amb_qrs_beat *beat)
 {
-    /* Range: both leads are within +-(2^14 - 1). */
-    int16_t lead = peaks->upward_lead;
-    lead = (int16_t)(lead + ((mark->upward_lead - lead) >> 3));
-    peaks->upward_lead = lead;
-    if (amb_abs16(lead) > (uint16_t)mark->swing / 8) {
-        peaks->upward = lead > 0;
+    peaks->leader_q4 = UINT8_MAX;
+    amb_track(&peaks->lean_q8, mark->lean_q4);
+    if (peaks->lean_q8 > TURNING_LEAN_Q8) {
+        peaks->least_lean_q4 = UPWARD;
+    } else if (peaks->lean_q8 < -TURNING_LEAN_Q8) {
+        peaks->least_lean_q4 = DOWNWARD;
     }
 
-    /* Range: a mark is reported within 1000 ticks, so its age is below 2^15. */
-    uint32_t age = (uint32_t)amb_mul16((int16_t)mark->age_ticks_q5, peaks->tick_width) >> 5;
-    age += (uint16_t)(peaks->tick_width - peaks->room);
-    beat->delay_samples = (uint16_t)(age / (uint16_t)peaks->sample_width);
-    beat->sample = peaks->next_sample - 1 - beat->delay_samples;
+    /* The last sample reaches a little into the next tick, which is about 2^14 wide. */
+    uint8_t overhang_q5 = (uint8_t)((uint16_t)(peaks->tick_width - peaks->room) >> 9);
+    int16_t age_ticks_q5 = (int16_t)(peaks->clock_ticks * 32u + overhang_q5 - mark->time_ticks_q5);
+    uint16_t delay_samples = (uint16_t)(amb_mul16(age_ticks_q5, peaks->samples_per_tick_q11) >> 16);
+    beat->delay_samples = (uint16_t)(delay_samples + peaks->presmoothed);
+    beat->sample = peaks->counted_sample - beat->delay_samples;
 }

@@ -1,15 +1,23 @@
-"""Beats and the impact signal from a whole ECG in millivolts."""
+"""Beats, heart rate and the impact signal from a whole ECG in millivolts."""
 
 import warnings
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import arguments
-from .ecg_engines import COUNTS_PER_MV, engine_named, forgetting_q14
-from .engines import EngineName, check_config
+from .declaration import Stage
+from .ecg_engines import (
+    COUNTS_PER_MV,
+    RulesName,
+    detector_stage,
+    engine_named,
+    find_beats,
+    forgetting_q14,
+)
+from .engines import EngineName, check_config, check_engine
 from .errors import InputError
 from .frames import spans_of
 from .stages import STAGES
@@ -18,7 +26,8 @@ from .trace import Flags, Floats, Ints
 
 _MAX_MV = 2**23 // COUNTS_PER_MV
 _RANGE_MV = 65.5  # of the front end's output
-_FLUSH_S = 0.5  # a last beat needs this much signal after it to be reported
+_FLUSH_S = 2.5  # the detector may need this much signal after a beat to report it
+_FLAT_S = 2
 _UNIT_CHECK_S = 2
 
 
@@ -33,14 +42,39 @@ class Impact:
     reliable: Flags  # false while the model settles, and for frames cut short by an end or a gap
 
 
-def detect_beats(ecg_mv: ArrayLike, fs: float, *, engine: EngineName = "c") -> Ints:
+@dataclass(frozen=True)
+class HeartRate:
+    """What a device would show at the end of each whole second."""
+
+    time_s: Floats
+    bpm: Floats  # over about the last 8 intervals; NaN while withheld
+    signal_lost: Flags  # no beat yet, none for 3 s, samples missing, or nothing but noise
+
+
+def detect_beats(
+    ecg_mv: ArrayLike, fs: float, *, rules: RulesName = "ambula", engine: EngineName = "c"
+) -> Ints:
     """The indices of the R peaks in an ECG sampled at `fs`, 125 to 1000 Hz.
 
-    NaN marks missing samples; no beat is reported among them.
+    NaN marks missing samples; no beat is reported among them, nor on a flat line of 2 s or more.
+    `rules="1985"` decides as Pan and Tompkins did.
     """
+    stage, fs_hz = detector_stage(rules), ecg_rate_hz(fs)
+    bridged_mv, missing = prepare_ecg(ecg_mv, fs_hz)
+    return _detect(check_engine(engine), stage, bridged_mv, missing, fs_hz)
+
+
+def heart_rate(ecg_mv: ArrayLike, fs: float, *, engine: EngineName = "c") -> HeartRate:
+    """The detector's heart rate and signal-lost flag, once a second."""
     chosen, fs_hz = engine_named(engine), ecg_rate_hz(fs)
     bridged_mv, missing = prepare_ecg(ecg_mv, fs_hz)
-    return _detect(chosen, bridged_mv, missing, fs_hz)
+    time_s = np.arange(1.0, len(bridged_mv) // float(fs) + 1)
+    if not len(time_s):
+        return HeartRate(time_s, np.empty(0), np.empty(0, bool))
+    samples = np.rint(time_s * float(fs)).astype(np.int64) - 1
+    bpm, lost = chosen.qrs_status(chosen.frontend(bridged_mv, fs_hz), fs_hz, samples)
+    lost |= missing[samples]
+    return HeartRate(time_s, np.where(lost | (bpm == 0), np.nan, bpm * float(fs) / fs_hz), lost)
 
 
 def impact(
@@ -64,7 +98,7 @@ def impact(
     config = impact_config(method, length, components, forgetting)
     bridged_mv, missing = prepare_ecg(ecg_mv, fs_hz)
     if beats is None:
-        sample = _detect(chosen, bridged_mv, missing, fs_hz)
+        sample = _detect(engine, stages.QRS, bridged_mv, missing, fs_hz)
     else:
         sample = _checked_beats(beats, len(bridged_mv))
 
@@ -111,12 +145,14 @@ def impact_config(method: str, length: int, components: int, forgetting: float) 
 def prepare_ecg(ecg_mv: ArrayLike, fs_hz: int) -> tuple[Floats, Flags]:
     """The ECG with straight lines across its gaps, and where those are."""
     values = arguments.one_channel("ecg_mv", ecg_mv)
-    missing = ~np.isfinite(values)
-    if missing.all():
-        return np.zeros(len(values)), missing
-    if missing.any():
+    missing = np.zeros(len(values), bool)
+    largest_mv = _largest(values)
+    if not np.isfinite(largest_mv):
+        missing = ~np.isfinite(values)
+        if missing.all():
+            return np.zeros(len(values)), missing
         values = np.interp(np.arange(len(values)), np.flatnonzero(~missing), values[~missing])
-    largest_mv = max(values.max(), -values.min())
+        largest_mv = _largest(values)
     if largest_mv > _MAX_MV:
         raise InputError(
             f"the ECG reaches {largest_mv:.6g} mV, beyond the limit of {_MAX_MV} mV: "
@@ -124,6 +160,11 @@ def prepare_ecg(ecg_mv: ArrayLike, fs_hz: int) -> tuple[Floats, Flags]:
         )
     _warn_of_wrong_unit(values, fs_hz)
     return values, missing
+
+
+def _largest(values: Floats) -> float:
+    """In magnitude. NaN if any is."""
+    return max(float(values.max(initial=0)), -float(values.min(initial=0)))
 
 
 def _warn_of_wrong_unit(ecg_mv: Floats, fs_hz: int) -> None:
@@ -138,13 +179,23 @@ def _warn_of_wrong_unit(ecg_mv: Floats, fs_hz: int) -> None:
         warnings.warn(message, stacklevel=4)
 
 
-def _detect(engine: Any, ecg_mv: Floats, missing: Flags, fs_hz: int) -> Ints:
+def _detect(engine: str, stage: Stage, ecg_mv: Floats, missing: Flags, fs_hz: int) -> Ints:
     if not len(ecg_mv):
         return np.empty(0, np.int64)
-    held_mv = np.pad(ecg_mv, (0, round(_FLUSH_S * fs_hz)), mode="edge")
-    beats: Ints = engine.qrs(engine.frontend(held_mv, fs_hz), fs_hz)
+    beats = find_beats(engine, stage, ecg_mv, round(_FLUSH_S * fs_hz), fs_hz)
     beats = beats[(beats >= 0) & (beats < len(ecg_mv))]
-    return beats[~missing[beats]]
+    return beats[~missing[beats] & ~_on_flat_line(ecg_mv, beats, _FLAT_S * fs_hz)]
+
+
+def _on_flat_line(ecg_mv: Floats, beats: Ints, width: int) -> Flags:
+    """The mark of a QRS that an outage cuts in two can fall a few samples inside the outage."""
+    flat = np.zeros(len(beats), bool)
+    for starts in (beats - width, beats):
+        within = (starts >= 0) & (starts + width < len(ecg_mv))
+        ends_agree = ecg_mv.take(starts, mode="clip") == ecg_mv.take(starts + width, mode="clip")
+        for index in np.flatnonzero(within & ends_agree):
+            flat[index] |= np.ptp(ecg_mv[starts[index] : starts[index] + width + 1]) == 0
+    return flat
 
 
 def _checked_beats(beats: ArrayLike, sample_count: int) -> Ints:

@@ -1,17 +1,22 @@
 """`Fixed` gives `c` and `exact` the whole-array ECG functions that `ideal` has."""
 
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
-from .engines import check_engine, run_stage
+from .declaration import Stage
+from .engines import check_engine, open_stream, run_stage
+from .errors import InputError
 from .frames import Frames
 from .stages import STAGES
 from .stages import ecg as stages
-from .trace import Flags, Floats, Ints
+from .trace import Flags, Floats, Ints, by_name, columns_of
+
+RulesName = Literal["ambula", "1985"]
 
 COUNTS_PER_MV = 1000
 Q6 = 64
+_STATUS_BLOCK_SAMPLES = 1 << 16  # bounds the taps alive at once
 
 
 def engine_named(name: str) -> Any:
@@ -20,6 +25,24 @@ def engine_named(name: str) -> Any:
     from . import ideal
 
     return ideal
+
+
+def detector_stage(rules: str) -> Stage:
+    if rules not in ("ambula", "1985"):
+        raise InputError(f"rules must be 'ambula' or '1985', not {rules!r}")
+    return stages.QRS if rules == "ambula" else stages.QRS_1985
+
+
+def find_beats(engine: str, stage: Stage, ecg_mv: Floats, held: int, fs_hz: int) -> Ints:
+    """Front end and detector, with the last sample held for `held` more."""
+    if engine == "c":
+        from .native.detect import detect
+
+        return detect(stage, ecg_mv, held, fs_hz, COUNTS_PER_MV)
+    chosen = engine_named(engine)
+    ecg_uv = chosen.frontend(np.pad(ecg_mv, (0, held), mode="edge"), fs_hz)
+    beats: Ints = getattr(chosen, stage.name)(ecg_uv, fs_hz)
+    return beats
 
 
 def to_counts(ecg_mv: Floats) -> Ints:
@@ -41,8 +64,23 @@ class Fixed:
         )["ecg_uv"]
 
     def qrs(self, ecg_uv: Ints, fs_hz: int) -> Ints:
-        found = run_stage(self._name, stages.QRS, ecg_uv, fs_hz=fs_hz)
+        return self._beats(stages.QRS, ecg_uv, fs_hz)
+
+    def qrs_1985(self, ecg_uv: Ints, fs_hz: int) -> Ints:
+        return self._beats(stages.QRS_1985, ecg_uv, fs_hz)
+
+    def _beats(self, stage: Stage, ecg_uv: Ints, fs_hz: int) -> Ints:
+        found = run_stage(self._name, stage, ecg_uv, fs_hz=fs_hz)
         return found["step"] - found["delay_samples"]
+
+    def qrs_status(self, ecg_uv: Ints, fs_hz: int, samples: Ints) -> tuple[Ints, Flags]:
+        config = stages.QRS.configure(fs_hz=fs_hz)
+        stream, rows = open_stream(stages.QRS, config, self._name), []
+        for start in range(0, len(ecg_uv), _STATUS_BLOCK_SAMPLES):
+            taps = stream.run(ecg_uv[start : start + _STATUS_BLOCK_SAMPLES, None], taps=True).taps
+            rows.append(taps[samples[(samples >= start) & (samples < start + len(taps))] - start])
+        named = by_name(columns_of(stages.QRS.taps, config), np.concatenate(rows))
+        return named["heart_rate_bpm"], named["signal_lost"].astype(bool)
 
     def beat(self, ecg_uv: Ints, fs_hz: int, beats: Ints, length: int) -> Frames:
         # The last frames end up to 1 s after the record does.

@@ -1,6 +1,10 @@
 """Wall-clock speed, on 30 minutes at 360 Hz. Run with `make benchmark`."""
 
+from functools import partial
+from timeit import repeat
+
 import pytest
+import sleepecg
 
 import ambula
 from ambula.study.simulate import simulate_ecg
@@ -9,6 +13,25 @@ from ambula.study.simulate import simulate_ecg
 @pytest.fixture(scope="module")
 def truth():
     return simulate_ecg(1800, 360, ectopic_every=40, motion=[(300, 420, 0.2)])
+
+
+DETECTORS = {"ambula": ambula.detect_beats, "sleepecg": sleepecg.detect_heartbeats}
+
+
+@pytest.mark.benchmark(group="detection, float array in")
+@pytest.mark.parametrize("name", DETECTORS)
+def test_detection(benchmark, truth, name):
+    beats = benchmark(DETECTORS[name], truth.ecg_mv, 360)
+    assert len(beats) == pytest.approx(len(truth.r_samples), rel=0.03)
+
+
+def test_detection_is_three_times_as_fast_as_sleepecg(truth):
+    seconds = {
+        name: min(repeat(partial(detect, truth.ecg_mv, 360), number=1, repeat=15))
+        for name, detect in DETECTORS.items()
+    }
+    print(f"{seconds['sleepecg'] / seconds['ambula']:.1f} times as fast as sleepecg")
+    assert seconds["sleepecg"] >= 3 * seconds["ambula"]
 
 
 @pytest.mark.benchmark(group="impact, detection included")

@@ -24,13 +24,14 @@ def failures(board, source, *names):
 
 @pytest.mark.parametrize("board", ["host", *LARGE_BOARDS])
 def test_a_changed_constant_is_located(board, tmp_path):
-    source = changed_core(tmp_path, "src/qrs_peaks.c", "MAX_SLOPE 5461", "MAX_SLOPE 5460")
+    source = changed_core(tmp_path, "src/qrs_peaks.h", "MAX_RISE 2047", "MAX_RISE 2046")
     name = "qrs/full-scale-128hz"
-    first_clamped = np.argmax(abs(shipped_vectors()[name].expected.taps[:, 1]) > 5460)
+    smooth = shipped_vectors()[name].expected.taps[:, 0]
+    first_clamped = np.argmax(abs(np.diff(smooth, prepend=0)) > 2046)
     failed = failures(board, source, name, "frontend/offset-1000hz")
     assert list(failed) == [name]
     assert (
-        f'{name} on {board}: first difference at sample {first_clamped}, tap "integrated"'
+        f'{name} on {board}: first difference at sample {first_clamped}, tap "envelope"'
         in failed[name]
     )
 
@@ -67,7 +68,9 @@ def test_a_fault_in_a_tuned_kernel_is_located(board, file, old, new, tmp_path):
 @pytest.mark.parametrize("board", LARGE_BOARDS)
 def test_firmware_that_hangs_fails(board, tmp_path, monkeypatch):
     monkeypatch.setattr(mspdebug, "_SILENCE_LIMIT_S", 5)
-    source = changed_core(tmp_path, "src/frontend.c", "state->started = true;", "for (;;) {}")
+    source = changed_core(
+        tmp_path, "src/frontend.c", "state->previous = (uint32_t)counts;", "for (;;) {}"
+    )
     assert (
         "crashed or hung"
         in failures(board, source, "frontend/full-scale-1")["frontend/full-scale-1"]

@@ -22,10 +22,15 @@ def test_a_step_dies_away_to_exactly_zero(fs):
     assert not ecg_uv[-fs:].any()
 
 
-def test_the_signal_is_back_at_once_after_a_step_far_beyond_the_range():
-    ecg_uv = FrontEnd(250, 1000).process([0, 300_000, 300_000, 299_000])
-    assert ecg_uv[1] == 32767
-    assert ecg_uv[3] - ecg_uv[2] == pytest.approx(-1066, abs=2)
+def test_a_jump_beyond_the_range_is_a_new_offset():
+    ecg_uv = FrontEnd(250, 1000).process([0, 0, 300_000, 300_000, 299_000])
+    assert ecg_uv.tolist() == [0, 0, 0, 0, -1000]
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_an_offset_that_slews_out_of_range_restarts_the_output(sign):
+    ecg_uv = FrontEnd(250, 1000).process(sign * np.array([0, 20_000, 40_000, 40_500]))
+    assert (sign * ecg_uv).tolist() == [0, 20_000, 0, 500]
 
 
 def test_unsigned_24_bit_counts_are_not_clipped():

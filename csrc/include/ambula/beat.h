@@ -27,7 +27,8 @@ typedef struct {
     uint16_t fs_hz;  /* 125 to 1000 */
     uint16_t length; /* points in a frame, 8 to 160 */
     /* fs_hz / 2 to 16000. A frame reaches back RR / 2 from its R, and is cut RR / 2 after R or when
-     * the mark comes, whichever is later. 3 s covers any rate; 1.5 s does from 40 a minute up. */
+     * the mark comes, whichever is later. 3 s covers any rate; 1.5 s does from 40 a minute up,
+     * except for marks that amb_qrs reports late: the first few, and doubtful ones. */
     uint16_t history_samples;
 } amb_beat_config;
 

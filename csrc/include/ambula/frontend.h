@@ -1,8 +1,9 @@
 /* Front end: ADC counts with any electrode offset in, microvolts about zero out.
  *
  * A first-order high-pass with a time constant of 2 s (0.08 Hz), low enough to keep the ST level.
- * The first sample is taken as the offset. The output saturates at +-32.767 mV and takes the
- * offset along when it does, so the ECG is back as soon as the input stops moving. No delay. */
+ * The first sample is taken as the offset. A jump of more than 32.768 mV in one sample is a new
+ * offset and does not reach the output; if a slower one would carry the output past +-32.767 mV, it
+ * starts again from zero. No delay. */
 #ifndef AMBULA_FRONTEND_H
 #define AMBULA_FRONTEND_H
 
@@ -21,17 +22,17 @@ typedef struct {
 
 typedef struct {
     int32_t uv_per_count_q14;
-    int32_t max_change;
-    int32_t previous;
+    uint32_t max_change;
+    uint32_t accepted_changes;
+    uint32_t previous;
     int32_t level_uv_q14;
     int16_t leak_q14;
     int16_t ecg_uv;
-    bool started;
 } amb_frontend;
 
 amb_status amb_frontend_init(amb_frontend *state, const amb_frontend_config *config);
 
-/* Takes signed or unsigned 24-bit counts; anything beyond -2^23 .. 2^24 - 1 is clamped. */
+/* Takes signed or unsigned counts of any width. Only their differences matter, modulo 2^32. */
 int16_t amb_frontend_step(amb_frontend *state, int32_t counts);
 
 #ifdef __cplusplus

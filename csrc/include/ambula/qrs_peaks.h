@@ -13,37 +13,51 @@ typedef struct {
     uint16_t delay_samples; /* how long ago that was; 0 is the sample just passed in */
 } amb_qrs_beat;
 
-#define AMB_QRS_HISTORY_TICKS 40
-#define AMB_QRS_WINDOW_TICKS 12
+typedef struct {
+    uint16_t fs_hz;        /* 125 to 1000 */
+    uint32_t first_sample; /* the number that the first sample gets */
+} amb_qrs_config;
+
+#define AMB_QRS_HISTORY_TICKS 32
 
 /* Private. A tick is 10 ms: the chain runs at 100 Hz whatever the input rate. */
 typedef struct {
-    uint32_t next_sample;
     int32_t area;
+    uint32_t counted_sample;
     int16_t sample_width;
     int16_t tick_width;
+    int16_t samples_per_tick_q11;
     int16_t room;
+    int16_t earlier_uv[2];
     int16_t tick;
-    int16_t delays[5];
-    int16_t slope;
-    uint16_t integrated;
-    uint16_t steepest;
+    int16_t pairs[2];
+    int16_t smooth;
+    int16_t rise;
+    int16_t bends[2];
+    uint16_t envelope;
     uint16_t height;
-    uint16_t peak_slope;
-    int16_t upward_lead;
-    bool upward;
+    uint16_t trough;
+    uint16_t clock_ticks;
+    uint8_t uncounted_samples;
     uint8_t wait_ticks;
-    uint8_t history_at;
-    uint8_t window_at;
-    uint16_t window[AMB_QRS_WINDOW_TICKS];
+    uint8_t review_in_ticks; /* the rules' own timer, kept where the tick can reach it cheaply */
+    bool presmoothed;
+    int16_t lean_q8;
+    int8_t least_lean_q4;
+    uint8_t leader_q4;
     int16_t history[AMB_QRS_HISTORY_TICKS];
 } amb_qrs_peaks;
 
-/* Private. Where a peak's R lies, and by how much its upward swing beats its downward one. */
+/* Private. Where a peak's R lies, and its shape. Names in _q4 are ratios in 16ths of an octave. */
 typedef struct {
-    uint16_t age_ticks_q5;
-    int16_t upward_lead;
-    int16_t swing;
+    uint16_t time_ticks_q5; /* on clock_ticks, modulo 2^16 */
+    uint8_t height_q4;
+    int8_t sharpness_q4; /* height over the swing of the ECG's curvature */
+    int8_t lean_q4;      /* upward over downward swing */
+    uint8_t step_q4;     /* how far the ECG ends from where it began, over that swing */
+    uint8_t trough_q4;   /* this and the rest are for the decision rules to fill in */
+    int8_t evidence_q4;
+    int16_t worth_q4;
 } amb_qrs_mark;
 
 #ifdef __cplusplus

@@ -1,72 +1,124 @@
-"""The Pan-Tompkins decision rules, on the peaks of `qrs_peaks`."""
+"""The beat detector: peaks wait in a queue until there is enough to judge them by."""
 
-from typing import NamedTuple
+from operator import attrgetter
 
+from .octaves import OCTAVE_Q4, above_q4, log2_q4, tracked_q8
 from .qrs_peaks import Mark, Peaks
+from .qrs_weigh import Usual
 
-_LEARNING_TICKS = 200
-_T_WAVE_TICKS = 36
-_FIRST_RR_TICKS = 100
-_MAX_RR_TICKS = 200
-_RELEARN_TICKS = 800
+_QUEUE = 8
+_REVIEW_TICKS = 12
+_HORIZON_TICKS, _LEARNING_TICKS, _KEEP_TICKS = 100, 190, 300  # of a mark's wait
+_OVERDUE_TICKS, _LOST_TICKS, _LONG_LOST_TICKS = 200, 300, 800  # since the last beat
+_SURE_Q4 = 16
+_MAX_FALL_Q4, _TRUST_GAIN_Q4 = 49, 32
+_PROMINENT_Q4, _ALIKE_Q4 = 50, 5
+_DROWNED_Q4 = 30
+_QRS_HEIGHT_Q4 = 84
+
+_height = attrgetter("height_q4")
 
 
-class _Candidate(NamedTuple):
-    energy: int
-    slope: int
-    rr_ticks: int
-    mark: Mark
+class Rules:
+    def __init__(self, peaks: Peaks) -> None:
+        self._peaks = peaks
+        self._last = Mark(-32 * _LONG_LOST_TICKS)
+        self._waiting: list[Mark] = []
+        self._least_q4 = 0  # that a new level may be; 0 if the old one is not trusted
+        self._mean_rr_ticks_q5 = 0
+        self.usual = Usual()
+        self.signal_lost, self.heart_rate_bpm = True, 0
+
+    def review(self, new_peak: bool) -> tuple[bool, Mark | None]:
+        """Whether a mark was judged, and the mark if it is a beat."""
+        now = self._peaks.now_ticks_q5
+        silence = now - self._last.time_ticks_q5
+        overdue = silence > 32 * _OVERDUE_TICKS
+        if silence > 32 * _LONG_LOST_TICKS:
+            self._last.time_ticks_q5 = now - 32 * _LONG_LOST_TICKS
+            self._least_q4 = max(0, self._least_q4 - 1)
+        if new_peak:
+            self._take_peak(overdue)
+
+        best_q4 = max((mark.evidence_q4 for mark in self._waiting), default=0)
+        searching = overdue and best_q4 <= 0
+        if silence > 32 * _LOST_TICKS:
+            self.usual.irregularity_q8 = 16 * OCTAVE_Q4
+            if searching:
+                self.signal_lost, self.heart_rate_bpm = True, 0
+
+        waited = now - self._waiting[0].time_ticks_q5 if self._waiting else 0
+        if best_q4 > _SURE_Q4 or waited > 32 * (_KEEP_TICKS if searching else _HORIZON_TICKS):
+            return True, self._judge_oldest(now)
+        if waited > 32 * _LEARNING_TICKS:
+            self._learn_level()
+        return False, None
+
+    def _take_peak(self, overdue: bool) -> None:
+        self.usual.floor_q8 = tracked_q8(self.usual.floor_q8, log2_q4(self._peaks.trough))
+        if self.usual.is_hopeless(log2_q4(self._peaks.height)) and not overdue:
+            return
+        if len(self._waiting) == _QUEUE:
+            self._waiting.remove(min(self._waiting, key=_height))
+        mark = self._peaks.locate()
+        if not mark.at_edge:
+            self.usual.weigh(mark, self._peaks.lean_q8)
+            self._waiting.append(mark)
+
+    def _convinces(self, mark: Mark) -> bool:
+        prominent = mark.height_q4 - mark.trough_q4 >= _PROMINENT_Q4
+        alike = abs(above_q4(mark.sharpness_q4, self.usual.sharpness_q8)) <= _ALIKE_Q4
+        return mark.height_q4 >= self._least_q4 and (prominent or alike)
+
+    def _learn_level(self) -> None:
+        tallest, usual = max(self._waiting, key=_height), self.usual
+        if self._least_q4:
+            if sum(map(self._convinces, self._waiting)) < 2:
+                return
+        elif tallest.height_q4 < _QRS_HEIGHT_Q4:
+            return
+        usual.level_q8, usual.floor_q8 = 16 * tallest.height_q4, 16 * tallest.trough_q4
+        usual.sharpness_q8 = tracked_q8(usual.sharpness_q8, tallest.sharpness_q4)
+        for mark in self._waiting:
+            usual.weigh(mark, self._peaks.lean_q8)
+
+    def _judge_oldest(self, now_ticks_q5: int) -> Mark | None:
+        is_beat = self.usual.oldest_is_beat(self._last, self._waiting, now_ticks_q5)
+        mark = self._waiting.pop(0)
+        self.usual.learn(self._last, mark, is_beat)
+        if not is_beat:
+            return None
+        self._note_beat(mark.time_ticks_q5 - self._last.time_ticks_q5)
+        self._last = mark
+        return mark
+
+    def _note_beat(self, rr_ticks_q5: int) -> None:
+        if self.usual.level_q8 - self.usual.floor_q8 < 16 * _DROWNED_Q4:
+            self.signal_lost, self.heart_rate_bpm, self._least_q4 = True, 0, 0
+            return
+        if not self.signal_lost:
+            change = rr_ticks_q5 - self._mean_rr_ticks_q5
+            self._mean_rr_ticks_q5 += (change + 4) >> 3 if self.heart_rate_bpm else change
+            rr_ticks_q3 = self._mean_rr_ticks_q5 // 4
+            self.heart_rate_bpm = (60 * 100 * 8 + rr_ticks_q3 // 2) // rr_ticks_q3
+        self.signal_lost = False
+        least_q4 = (self.usual.level_q8 >> 4) - _MAX_FALL_Q4
+        self._least_q4 = min(least_q4, self._least_q4 + _TRUST_GAIN_Q4)
 
 
 class Qrs:
     def __init__(self, fs_hz: int, first_sample: int) -> None:
         self.peaks = Peaks(fs_hz, first_sample)
-        self._start_learning()
-
-    def _start_learning(self) -> None:
-        self.signal_level = self.noise_level = 0
-        self.rr_ticks_q3 = 8 * _FIRST_RR_TICKS
-        self._since_beat = 0
-        self._learning = _LEARNING_TICKS
-        self._beat_slope: int | None = None
-        self._reserve: _Candidate | None = None
-
-    @property
-    def _threshold(self) -> int:
-        return self.noise_level + ((self.signal_level - self.noise_level) >> 2)
+        self.rules = Rules(self.peaks)
+        self._review_in_ticks = _REVIEW_TICKS
 
     def step(self, ecg_uv: int) -> tuple[int, int] | None:
         if not self.peaks.push(ecg_uv):
             return None
-        self._since_beat += 1
-        energy = (self.peaks.height // 2) ** 2 if self.peaks.confirm() else 0
-        if self._learning:
-            self.signal_level = max(self.signal_level, energy // 2)
-            self._learning -= 1
-            self._since_beat = _T_WAVE_TICKS
+        new_peak = self.peaks.confirm()
+        self._review_in_ticks -= 1
+        if self._review_in_ticks and not new_peak:
             return None
-
-        if energy:
-            peak = _Candidate(energy, self.peaks.peak_slope, self._since_beat, self.peaks.locate())
-            soon = peak.rr_ticks < _T_WAVE_TICKS
-            t_wave = soon and peak.slope < (self._beat_slope or 0) // 2
-            if energy > self._threshold and not t_wave:
-                return self._accept(peak, level_bits=3)
-            self.noise_level += (energy - self.noise_level) >> 3
-            if not soon and (self._reserve is None or energy > self._reserve.energy):
-                self._reserve = peak
-
-        overdue = self._since_beat > self.rr_ticks_q3 * 13 // 64
-        if overdue and self._reserve and self._reserve.energy > self._threshold // 2:
-            return self._accept(self._reserve, level_bits=2)
-        if self._since_beat >= _RELEARN_TICKS:
-            self._start_learning()
-        return None
-
-    def _accept(self, found: _Candidate, level_bits: int) -> tuple[int, int]:
-        self.signal_level += (found.energy - self.signal_level) >> level_bits
-        if self._beat_slope is not None:
-            self.rr_ticks_q3 += min(found.rr_ticks, _MAX_RR_TICKS) - self.rr_ticks_q3 // 8
-        self._beat_slope, self._reserve = found.slope, None
-        self._since_beat -= found.rr_ticks
-        return self.peaks.report(found.mark, self._since_beat)
+        judged, beat = self.rules.review(new_peak)
+        self._review_in_ticks = 1 if judged else _REVIEW_TICKS
+        return self.peaks.report(beat) if beat else None

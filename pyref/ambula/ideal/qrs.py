@@ -1,55 +1,104 @@
-"""The decision rules of Pan and Tompkins (1985). Times are in ticks of 10 ms."""
+"""The beat detector. Times are in ticks of 10 ms; heights and shapes are in octaves."""
+
+from operator import attrgetter
 
 import numpy as np
 
-from ..trace import Floats, Ints
-from .qrs_peaks import CONFIRM_TICKS, Mark, Peak, Peaks
+from ..trace import Flags, Floats, Ints
+from .qrs_peaks import TICK_HZ, Mark, Peak, Peaks
+from .qrs_weigh import Usual
 
-_LEARNING = 200
-_T_WAVE = 36
-_RELEARN = 800
+_QUEUE = 8
+_REVIEW = 12
+_HORIZON, _LEARNING, _KEEP = 100, 190, 300  # of a mark's wait
+_OVERDUE, _LOST, _LONG_LOST = 200, 300, 800  # since the last beat
+
+_height = attrgetter("height")
 
 
 def qrs(ecg_uv: Floats, fs_hz: int) -> Ints:
-    peaks = Peaks(ecg_uv, fs_hz)
-    confirmed = peaks.confirmed()
-    beats: list[int] = []
-    start = 0
-    while start < len(peaks.ticks):
-        start = _detect_until_lost(peaks, confirmed, start, beats)
-    return np.array(beats, np.int64)
+    return np.array(_Detector(ecg_uv, fs_hz).beats, np.int64)
 
 
-def _detect_until_lost(
-    peaks: Peaks, confirmed: dict[int, Peak], start: int, beats: list[int]
-) -> int:
-    """Learn the levels, then append beats. Returns the tick at which to start over."""
-    learning = range(start, start + _LEARNING)
-    signal = max((confirmed[t].height ** 2 / 2 for t in learning if t in confirmed), default=0.0)
-    noise, mean_rr = 0.0, 100.0
-    last = Peak(learning[-1] - CONFIRM_TICKS - _T_WAVE, 0.0, 0.0)
-    reserve: tuple[Peak, Mark] | None = None
+def qrs_status(ecg_uv: Floats, fs_hz: int, samples: Ints) -> tuple[Floats, Flags]:
+    """The heart rate, 0 if withheld, and the signal-lost flag after each of `samples`."""
+    ticks, bpm, lost = np.array(_Detector(ecg_uv, fs_hz).reviews).T
+    latest = np.searchsorted(ticks, (samples + 1) * TICK_HZ // fs_hz, "right") - 1
+    return bpm[latest], lost[latest].astype(bool)
 
-    for now in range(learning.stop, len(peaks.ticks)):
-        since_beat = now - CONFIRM_TICKS - last.tick
-        found, weight = None, 1 / 8
-        if peak := confirmed.get(now):
-            t_wave = since_beat < _T_WAVE and peak.slope < last.slope / 2
-            if peak.height**2 > noise + (signal - noise) / 4 and not t_wave:
-                found = peak, peaks.locate(peak)
-            else:
-                noise += (peak.height**2 - noise) / 8
-                if since_beat >= _T_WAVE and (not reserve or peak.height > reserve[0].height):
-                    reserve = peak, peaks.locate(peak)
-        overdue = not found and since_beat > 13 / 8 * mean_rr
-        if overdue and reserve and reserve[0].height ** 2 > (noise + (signal - noise) / 4) / 2:
-            found, weight = reserve, 1 / 4
-        if found:
-            signal += weight * (found[0].height ** 2 - signal)
-            if last.height:
-                mean_rr += (min(found[0].tick - last.tick, 200) - mean_rr) / 8
-            last, reserve = found[0], None
-            beats.append(peaks.report(found[1]))
-        elif since_beat >= _RELEARN:
-            return now + 1
-    return len(peaks.ticks)
+
+class _Detector:
+    def __init__(self, ecg_uv: Floats, fs_hz: int) -> None:
+        self._peaks, self._usual = Peaks(ecg_uv, fs_hz), Usual()
+        self._last = Mark(-_LONG_LOST)
+        self._waiting: list[Mark] = []
+        self._least = 0.0  # that a new level may be; 0 if the old one is not trusted
+        self._lost, self._mean_rr = True, np.inf
+        self.beats: list[int] = []
+        self.reviews: list[tuple[int, float, bool]] = [(0, 0, True)]
+
+        confirmed, due = self._peaks.confirmed(), _REVIEW
+        for now in range(1, self._peaks.count + 1):
+            if (peak := confirmed.get(now - 1)) or now == due:
+                due = now + (1 if self._review(now, peak) else _REVIEW)
+                self.reviews.append((now, 60 * TICK_HZ / self._mean_rr, self._lost))
+
+    def _review(self, now: int, peak: Peak | None) -> bool:
+        """True if a mark was judged."""
+        silence = now - self._last.time
+        if silence > _LONG_LOST:
+            self._last.time, self._least = now - _LONG_LOST, max(0, self._least - 1 / 16)
+        if peak:
+            self._take(peak, silence > _OVERDUE)
+        best = max((mark.evidence for mark in self._waiting), default=0)
+        searching = silence > _OVERDUE and best <= 0
+        if silence > _LOST:
+            self._usual.irregularity = 1
+            if searching:
+                self._lost, self._mean_rr = True, np.inf
+
+        waited = now - self._waiting[0].time if self._waiting else 0
+        if best > 1 or waited > (_KEEP if searching else _HORIZON):
+            self._judge_oldest(now)
+            return True
+        if waited > _LEARNING:
+            self._learn_level()
+        return False
+
+    def _take(self, peak: Peak, overdue: bool) -> None:
+        self._usual.floor += (peak.trough - self._usual.floor) / 8
+        if overdue or not self._usual.is_hopeless(peak.height):
+            if len(self._waiting) == _QUEUE:
+                self._waiting.remove(min(self._waiting, key=_height))
+            if not (mark := self._peaks.locate(peak)).at_edge:
+                self._usual.weigh(mark, self._peaks.usual_lean)
+                self._waiting.append(mark)
+
+    def _learn_level(self) -> None:
+        tallest, usual = max(self._waiting, key=_height), self._usual
+        convincing = sum(
+            mark.height - mark.trough >= 25 / 8 or abs(mark.sharpness - usual.sharpness) <= 1 / 3
+            for mark in self._waiting
+            if mark.height >= self._least
+        )
+        if convincing >= 2 if self._least else tallest.height >= 21 / 4:
+            usual.level, usual.floor = tallest.height, tallest.trough
+            usual.sharpness += (tallest.sharpness - usual.sharpness) / 8
+            for mark in self._waiting:
+                usual.weigh(mark, self._peaks.usual_lean)
+
+    def _judge_oldest(self, now: int) -> None:
+        usual = self._usual
+        is_beat = usual.oldest_is_beat(self._last, self._waiting, now)
+        mark = self._waiting.pop(0)
+        usual.learn(self._last, mark, is_beat)
+        if not is_beat:
+            return
+        rr, self._last = mark.time - self._last.time, mark
+        self.beats.append(self._peaks.report(mark))
+        if usual.level - usual.floor < 15 / 8:  # noise alone would give as much
+            self._lost, self._mean_rr, self._least = True, np.inf, 0
+            return
+        if not self._lost:
+            self._mean_rr = rr if np.isinf(self._mean_rr) else (7 * self._mean_rr + rr) / 8
+        self._lost, self._least = False, min(usual.level - 49 / 16, self._least + 2)

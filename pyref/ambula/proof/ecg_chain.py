@@ -39,6 +39,7 @@ def ecg_chain(
     )
     ecg_uv = front.outputs["ecg_uv"]
     qrs = make_vector(stages.QRS, case, about, ecg_uv, fs_hz=fs_hz)
+    classic = make_vector(stages.QRS_1985, case, about, ecg_uv, fs_hz=fs_hz)
     beat = make_vector(stages.BEAT, case, about, ecg_uv, marks_from(qrs), **framing)
     frames = beat.outputs
     gate = make_vector(
@@ -48,4 +49,4 @@ def ecg_chain(
         make_vector(stage, case, about, frames["points_uv"], gate.outputs["ectopic"], **model)
         for stage in (stages.IMPACT_COVARIANCE, stages.IMPACT_LOWRANK)
     ]
-    return [vector for vector in (front, qrs, beat, gate, *impacts) if len(vector.inputs)]
+    return [vector for vector in (front, qrs, classic, beat, gate, *impacts) if len(vector.inputs)]

@@ -25,7 +25,7 @@ def _triangle(config: Config) -> int:
 
 FRONTEND = Stage(
     name="frontend",
-    revision=1,
+    revision=2,
     per="sample",
     settings=(_ECG_RATE, Setting("counts_per_mv", "u32", 1, 100_000, Status.BAD_SCALE)),
     inputs=(Field("counts", "i32"),),
@@ -33,24 +33,31 @@ FRONTEND = Stage(
     outputs=(_ECG,),
 )
 
-QRS = Stage(
-    name="qrs",
-    revision=1,
-    per="sample",
-    settings=(_ECG_RATE, Setting("first_sample", "u32", 0, 2**32 - 1, Status.OK, 0)),
-    inputs=(_ECG,),
-    taps=scalar_taps(
-        "peaks.tick:i16",
-        "peaks.slope:i16",
-        "peaks.integrated:u16",
-        "signal_level:u32",
-        "noise_level:u32",
-        "rr_ticks_q3:u16",
-    ),
-    outputs=(Field("sample", "u32"), Field("delay_samples", "u16")),
-    result_type="amb_qrs_beat",
-    sometimes=True,
+
+def _detector(name: str, revision: int, *taps: str) -> Stage:
+    return Stage(
+        name=name,
+        revision=revision,
+        per="sample",
+        settings=(_ECG_RATE, Setting("first_sample", "u32", 0, 2**32 - 1, Status.OK, 0)),
+        inputs=(_ECG,),
+        taps=scalar_taps("peaks.smooth:i16", "peaks.envelope:u16", *taps),
+        outputs=(Field("sample", "u32"), Field("delay_samples", "u16")),
+        result_type="amb_qrs_beat",
+        sometimes=True,
+        config_type="amb_qrs_config",
+    )
+
+
+QRS = _detector(
+    "qrs",
+    2,
+    *(f"rules.usual.{name}_q8:i16" for name in ("floor", "level", "sharpness", "rr")),
+    "rules.signal_lost:bool",
+    "rules.heart_rate_bpm:u16",
 )
+
+QRS_1985 = _detector("qrs_1985", 1, "signal_level:u32", "noise_level:u32", "rr_ticks_q3:u16")
 
 BEAT = Stage(
     name="beat",
@@ -140,4 +147,4 @@ IMPACT_LOWRANK = _impact(
     (Field("weights_uv_q6", "i32", lambda c: c["components"], "weights_uv_q6"),),
 )
 
-ECG_STAGES = (FRONTEND, QRS, BEAT, ECTOPIC, IMPACT_COVARIANCE, IMPACT_LOWRANK)
+ECG_STAGES = (FRONTEND, QRS, QRS_1985, BEAT, ECTOPIC, IMPACT_COVARIANCE, IMPACT_LOWRANK)

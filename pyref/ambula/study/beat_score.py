@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from ..trace import Ints
 
 _TOLERANCE_S = 0.15
-_LEAD_IN_S, _LEAD_OUT_S = 10, 1
+LEAD_IN_S, _LEAD_OUT_S = 10, 1
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,14 @@ class BeatScore:
             self.false + other.false,
             self.total_error_ms + other.total_error_ms,
         )
+
+    @property
+    def sensitivity_percent(self) -> float:
+        return _ratio(100 * self.matched, self.matched + self.missed)
+
+    @property
+    def positive_predictivity_percent(self) -> float:
+        return _ratio(100 * self.matched, self.matched + self.false)
 
     @property
     def f1_percent(self) -> float:
@@ -66,11 +74,12 @@ def score_record(
     fs: float,
     samples: int,
     flutter: Sequence[tuple[int, int]] = (),
+    lead_in_s: float = LEAD_IN_S,
 ) -> BeatScore:
-    """From 10 s in to 1 s before the end, leaving out spans of flutter."""
+    """From `lead_in_s` in to 1 s before the end, leaving out spans of flutter."""
 
     def counted(beats: Ints) -> Ints:
-        keep = (beats >= _LEAD_IN_S * fs) & (beats < samples - _LEAD_OUT_S * fs)
+        keep = (beats >= lead_in_s * fs) & (beats < samples - _LEAD_OUT_S * fs)
         for start, end in flutter:
             keep &= (beats < start) | (beats > end)
         return beats[keep]

@@ -30,11 +30,15 @@ def simulate_ecg(
     bpm: float = 72,
     ectopic_every: int = 0,
     motion: Sequence[tuple[float, float, float]] = (),
+    blocked: Sequence[tuple[float, float]] = (),
     t_wave_mv: float = 0.3,
     wander_mv: float = 0.1,
     noise_mv: float = 0.008,
 ) -> SimulatedEcg:
-    """`motion` lists (start in s, end in s, RMS in mV). `ectopic_every=2` is bigeminy."""
+    """`motion` lists (start in s, end in s, RMS in mV). `ectopic_every=2` is bigeminy.
+
+    `blocked` lists (start in s, end in s) in which P waves come but no beat follows them.
+    """
     random = np.random.RandomState(seed)  # unlike Generator, its stream is frozen
     time_s = np.arange(round(seconds * fs_hz)) / fs_hz
     ecg_mv = wander_mv * (np.sin(1.5 * time_s) + 0.6 * np.sin(0.37 * time_s + 1))
@@ -49,13 +53,14 @@ def simulate_ecg(
         p_wave, t_wave = (-0.17 * stretch, 0.022, 0.14), (0.28 * stretch, 0.05 * stretch, t_wave_mv)
         near = slice(max(0, r_sample - fs_hz // 2), r_sample + fs_hz)
         breathing = 1 + 0.05 * np.sin(1.5 * due_s)
-        for offset_s, width_s, height_mv in (
-            _VENTRICULAR if early else (p_wave, *_NORMAL_QRS, t_wave)
-        ):
+        waves = _VENTRICULAR if early else (p_wave, *_NORMAL_QRS, t_wave)
+        conducted = not any(start_s <= due_s < end_s for start_s, end_s in blocked)
+        for offset_s, width_s, height_mv in waves if conducted else (p_wave,):
             distance = (time_s[near] - r_sample / fs_hz - offset_s) / width_s
             ecg_mv[near] += breathing * height_mv * np.exp(-(distance**2) / 2)
-        r_samples.append(r_sample)
-        ectopic.append(early)
+        if conducted:
+            r_samples.append(r_sample)
+            ectopic.append(early)
         rr_s = 60 / bpm * (1 + 0.08 * np.sin(0.2 * due_s) + 0.03 * np.sin(1.5 * due_s))
         due_s += rr_s + 0.008 * random.randn()
 

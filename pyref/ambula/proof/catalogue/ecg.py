@@ -4,22 +4,24 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...stages.ecg import BEAT, ECTOPIC, FRONTEND, NO_MARK, QRS, QRS_POINTS
+from ...stages.ecg import BEAT, ECTOPIC, FRONTEND, NO_MARK, QRS_POINTS
 from ...study.simulate import simulate_ecg
 from ...trace import Floats, Ints
 from ..ecg_chain import ecg_chain
 from ..vector import Vector, make_vector
+from . import qrs
 
 
 def vectors() -> Iterator[Vector]:
     moving = simulate_ecg(30, 200, 1, bpm=90, ectopic_every=9, motion=[(14, 24, 0.4)])
     about = "varying rate, wander, ectopic beats and 10 s of motion"
-    yield from ecg_chain("moving-200hz", about, moving.ecg_mv, 200)
+    chain = ecg_chain("moving-200hz", about, moving.ecg_mv, 200)
+    yield from (vector for vector in chain if vector.stage != "qrs_1985")
     bigeminy = simulate_ecg(20, 125, 2, bpm=100, ectopic_every=2, motion=[(12, 20, 0.15)])
     about = "bigeminy, with settings small enough for 2 KB of RAM"
     yield from ecg_chain("bigeminy-125hz", about, bigeminy.ecg_mv, 125, 24, 4, history_s=1.5)
     yield from _frontend()
-    yield from _qrs()
+    yield from qrs.vectors()
     yield from _beat()
     yield from _ectopic()
 
@@ -38,32 +40,9 @@ def _frontend() -> Iterator[Vector]:
         about = "steps to full scale and beyond 24 bits"
         name, steps = f"full-scale-{counts_per_mv}", np.repeat(levels, 12)
         yield make_vector(FRONTEND, name, about, steps, fs_hz=125, counts_per_mv=counts_per_mv)
-
-
-def _qrs() -> Iterator[Vector]:
-    inverted = -_uv(simulate_ecg(8, 360, 4).ecg_mv)
-    about = "inverted leads; the sample counter wraps after 5 s"
-    yield make_vector(QRS, "inverted-360hz", about, inverted, fs_hz=360, first_sample=2**32 - 1800)
-    fast = _uv(simulate_ecg(4, 1000, 5, bpm=190).ecg_mv)
-    yield make_vector(QRS, "fast-1000hz", "190 beats a minute", fast, fs_hz=1000)
-    tall = _uv(simulate_ecg(10, 250, 6, bpm=110, t_wave_mv=3.5).ecg_mv)
-    yield make_vector(QRS, "tall-t-250hz", "T waves three times as tall as R", tall, fs_hz=250)
-
-    weak = simulate_ecg(32, 125, 7, wander_mv=0)
-    for r_sample, gain in zip(
-        weak.r_samples[[7, 10, 13, 14]], (0.42, 0.05, 0.05, 0.05), strict=True
-    ):
-        weak.ecg_mv[r_sample - 10 : r_sample + 10] *= gain
-    weak.ecg_mv[17 * 125 : 27 * 125] = 0
-    about = "a weak beat for search-back, pauses, and 10 s of flat line"
-    yield make_vector(QRS, "weak-and-flat-125hz", about, _uv(weak.ecg_mv), fs_hz=125)
-
-    random = np.random.RandomState(8)
-    steps = np.repeat(np.resize([32767, -32768, 0, -32768], 24), random.randint(20, 70, 24))
-    rough = np.concatenate([steps, random.randint(-32768, 32768, 400), np.full(100, -32768)])
-    yield make_vector(
-        QRS, "full-scale-128hz", "steps and noise from -32768 to 32767", rough, fs_hz=128
-    )
+    ramps = np.r_[0:100_000:5000, 100_000:-20_000:-5000]
+    about = "offsets that slew out of the output's range, up and down"
+    yield make_vector(FRONTEND, "slewing-250hz", about, ramps, fs_hz=250, counts_per_mv=1000)
 
 
 def _marks(count: int, delays: dict[int, int]) -> Ints:

@@ -11,6 +11,7 @@ _CASES: tuple[tuple[str, str, dict[str, int]], ...] = (
     ("frontend", "rate", {"fs_hz": 124, "counts_per_mv": 200}),
     ("frontend", "scale", {"fs_hz": 250, "counts_per_mv": 0}),
     ("qrs", "rate", {"fs_hz": 1001}),
+    ("qrs_1985", "rate", {"fs_hz": 124}),
     ("beat", "rate", {"fs_hz": 124}),
     ("beat", "length", {"fs_hz": 125, "length": 161}),
     ("beat", "history", {"fs_hz": 250, "history_samples": 124}),

@@ -1,0 +1,115 @@
+#include "ambula/qrs_1985.h"
+
+#include "qrs_peaks.h"
+
+#define LEARNING_TICKS 200
+#define REFRACTORY_TICKS 20
+#define T_WAVE_TICKS 36
+#define FIRST_RR_TICKS 100
+#define MAX_RR_TICKS 200
+#define RELEARN_TICKS 800
+
+static void start_learning(amb_qrs_1985 *state)
+{
+    state->signal_level = 0;
+    state->noise_level = 0;
+    state->reserve.energy = 0;
+    state->beat_slope = 0;
+    state->since_beat_ticks = 0;
+    state->rr_ticks_q3 = FIRST_RR_TICKS * 8;
+    state->learning_ticks = LEARNING_TICKS;
+}
+
+amb_status amb_qrs_1985_init(amb_qrs_1985 *state, const amb_qrs_config *config)
+{
+    amb_clear(state, sizeof *state);
+    start_learning(state);
+    return amb_peaks_init(&state->peaks, config);
+}
+
+/* level += (energy - level) / 2^bits, floor. Range: both are below 2^30. */
+static uint32_t track(uint32_t level, uint32_t energy, uint8_t bits)
+{
+    return level + (uint32_t)(((int32_t)energy - (int32_t)level) >> bits);
+}
+
+static uint32_t threshold(const amb_qrs_1985 *state)
+{
+    return track(state->noise_level, state->signal_level, 2);
+}
+
+static void accept(amb_qrs_1985 *state, amb_qrs_1985_candidate *found, uint8_t level_bits,
+                   amb_qrs_beat *beat)
+{
+    uint16_t rr_ticks = found->rr_ticks < MAX_RR_TICKS ? found->rr_ticks : MAX_RR_TICKS;
+    state->signal_level = track(state->signal_level, found->energy, level_bits);
+    if (state->beat_slope != 0) { /* the first beat has no interval */
+        state->rr_ticks_q3 = (uint16_t)(state->rr_ticks_q3 - state->rr_ticks_q3 / 8 + rr_ticks);
+    }
+    state->beat_slope = found->slope;
+    state->since_beat_ticks = (uint16_t)(state->since_beat_ticks - found->rr_ticks);
+    amb_peaks_report(&state->peaks, &found->mark, beat);
+    state->reserve.energy = 0;
+}
+
+static bool judge_peak(amb_qrs_1985 *state, amb_qrs_beat *beat)
+{
+    int16_t half_height = (int16_t)(state->peaks.height / 2);
+    amb_qrs_1985_candidate peak;
+    peak.energy = (uint32_t)amb_mul16(half_height, half_height);
+    peak.rr_ticks = state->since_beat_ticks;
+
+    if (state->learning_ticks != 0) {
+        if (peak.energy / 2 > state->signal_level) {
+            state->signal_level = peak.energy / 2;
+        }
+        return false;
+    }
+    if (peak.rr_ticks < REFRACTORY_TICKS) {
+        return false;
+    }
+    peak.slope = amb_peaks_steepest(&state->peaks);
+    bool soon = peak.rr_ticks < T_WAVE_TICKS;
+    bool t_wave = soon && peak.slope < state->beat_slope / 2;
+    if (!t_wave && peak.energy > threshold(state)) {
+        amb_peaks_locate(&state->peaks, &peak.mark);
+        accept(state, &peak, 3, beat);
+        return true;
+    }
+    state->noise_level = track(state->noise_level, peak.energy, 3);
+    if (!soon && peak.energy > state->reserve.energy) {
+        amb_peaks_locate(&state->peaks, &peak.mark);
+        state->reserve = peak;
+    }
+    return false;
+}
+
+static AMB_NOINLINE bool step_tick(amb_qrs_1985 *state, int16_t ecg_uv, amb_qrs_beat *beat)
+{
+    state->since_beat_ticks++;
+    amb_peaks_count(&state->peaks);
+    if (amb_peaks_tick(&state->peaks, ecg_uv) && judge_peak(state, beat)) {
+        return true;
+    }
+    if (state->learning_ticks != 0) {
+        state->learning_ticks--;
+        state->since_beat_ticks = T_WAVE_TICKS;
+        return false;
+    }
+    /* Search back after 13/8 of the mean interval. */
+    if (state->since_beat_ticks > state->rr_ticks_q3 * 13u / 64 &&
+        state->reserve.energy > threshold(state) / 2) {
+        accept(state, &state->reserve, 2, beat);
+        return true;
+    }
+    if (state->since_beat_ticks >= RELEARN_TICKS) {
+        start_learning(state);
+    }
+    return false;
+}
+
+bool amb_qrs_1985_step(amb_qrs_1985 *state, int16_t ecg_uv, amb_qrs_beat *beat)
+{
+    ecg_uv = amb_peaks_presmooth(&state->peaks, ecg_uv);
+    return amb_peaks_absorb(&state->peaks, ecg_uv) && step_tick(state, ecg_uv, beat);
+}

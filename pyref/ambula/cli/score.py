@@ -1,0 +1,73 @@
+"""`score`."""
+
+import json
+from math import isnan
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, cast
+
+import typer
+
+from .options import Engine, Json
+
+if TYPE_CHECKING:
+    from ..study.beat_score import BeatScore
+
+_HEADINGS = {
+    "matched": "matched",
+    "missed": "missed",
+    "false": "false",
+    "sensitivity_percent": "Se %",
+    "positive_predictivity_percent": "+P %",
+    "f1_percent": "F1 %",
+    "timing_ms": "timing ms",
+}
+
+
+def score(
+    records: Annotated[
+        list[Path],
+        typer.Argument(metavar="RECORD...", help="Annotated WFDB records, or folders of them."),
+    ],
+    ecg: Annotated[str, typer.Option(metavar="CH", help="ECG channel, by name or number.")] = "0",
+    annotator: Annotated[
+        str, typer.Option(metavar="SUFFIX", help="Of the reference annotations.")
+    ] = "atr",
+    rules: Annotated[str, typer.Option(metavar="R", help="ambula or 1985.")] = "ambula",
+    skip: Annotated[float, typer.Option(metavar="S", help="Not scored at the start.")] = 10,
+    engine: Engine = "c",
+    as_json: Json = False,
+) -> None:
+    """Score the beat detector against each record's annotations, and pooled.
+
+    Beats are matched one to one within 150 ms. The last second and any flutter are left out.
+    """
+    from ..io.scoring import Scorer
+    from ..study.beat_score import BeatScore
+
+    scores = Scorer(ecg, annotator, cast(Any, rules), cast(Any, engine), skip).score_all(records)
+    names_differ = len({path.name for path in scores}) == len(scores)
+    rows = {p.name if names_differ else str(p): _figures(each) for p, each in scores.items()}
+    pooled = _figures(sum(scores.values(), BeatScore()))
+    if as_json:
+        report = {"rules": rules, "engine": engine, "records": rows, "pooled": pooled}
+        print(json.dumps(report, indent=2))
+        return
+    width = max(map(len, [*rows, "pooled"]))
+    for name, figures in (("record", _HEADINGS), *rows.items(), ("pooled", pooled)):
+        print(_line(name.ljust(width), figures))
+
+
+def _figures(score: "BeatScore") -> dict[str, float | None]:
+    """None where there is nothing to divide by."""
+    values = {name: getattr(score, name) for name in _HEADINGS}
+    return {name: None if isnan(value) else round(value, 4) for name, value in values.items()}
+
+
+def _line(name: str, figures: Any) -> str:
+    return name + "".join(_cell(value).rjust(11) for value in figures.values())
+
+
+def _cell(value: str | float | None) -> str:
+    if value is None:
+        return "-"
+    return f"{value:.2f}" if isinstance(value, float) else str(value)
