@@ -3,7 +3,7 @@
 The names in `__all__` are the public interface. The modules that they come from are not.
 """
 
-from .ecg import Impact, detect_beats, impact
+from .ecg import HeartRate, Impact, detect_beats, heart_rate, impact
 from .ecg_streaming import (
     BeatFrame,
     BeatFramer,
@@ -25,6 +25,7 @@ __all__ = [
     "BeatImpact",
     "EctopicGate",
     "FrontEnd",
+    "HeartRate",
     "Impact",
     "ImpactTracker",
     "InputError",
@@ -32,5 +33,6 @@ __all__ = [
     "QrsDetector",
     "ToolError",
     "detect_beats",
+    "heart_rate",
     "impact",
 ]

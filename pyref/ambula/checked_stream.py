@@ -22,9 +22,11 @@ class CheckedStream:
         config = stage.configure(**whole)
         self._stream = open_stream(stage, config, engine)
         self._inputs = columns_of(stage.inputs, config)
+        self._taps = columns_of(stage.taps, config)
         self._outputs = columns_of(stage.outputs, config)
 
-    def run(self, *inputs: ArrayLike) -> dict[str, Ints]:
+    def run(self, *inputs: ArrayLike, last_taps: bool = False) -> dict[str, Ints]:
+        """The outputs by name and, if asked for, the taps after the last step."""
         blocks: list[Ints] = []
         for column, values in zip(self._inputs, inputs, strict=True):
             block = arguments.floats(column.name, values)
@@ -33,4 +35,9 @@ class CheckedStream:
             if blocks and len(block) != len(blocks[0]):
                 raise InputError(f"{column.name} and {self._inputs[0].name} differ in length")
             blocks.append(arguments.whole_numbers(column.name, block, *TYPE_RANGES[column.type]))
-        return by_name(self._outputs, self._stream.run(np.column_stack(blocks)).outputs)
+        rows = np.column_stack(blocks)
+        if not last_taps:
+            return by_name(self._outputs, self._stream.run(rows).outputs)
+        most, last = self._stream.run(rows[:-1]), self._stream.run(rows[-1:], taps=True)
+        outputs = np.concatenate([most.outputs, last.outputs])
+        return by_name(self._taps, last.taps) | by_name(self._outputs, outputs)

@@ -8,7 +8,7 @@ import typer
 
 from .. import __version__
 from ..errors import AmbulaError
-from . import boards, recordings, vectors
+from . import boards, recordings, score, vectors
 
 app = typer.Typer(
     add_completion=False,
@@ -18,6 +18,7 @@ app = typer.Typer(
 )
 app.command()(recordings.demo)
 app.command()(recordings.run)
+app.command()(score.score)
 app.command()(boards.verify)
 app.command()(boards.budget)
 app.add_typer(vectors.app, name="vectors")

@@ -31,6 +31,7 @@ class Annotations:
     beats: Ints
     symbols: list[str]
     flutter: list[tuple[int, int]]
+    fs: float | None  # of the sample numbers, if known
 
 
 class Record:
@@ -106,7 +107,7 @@ class Record:
             (int(start), int(ends[ends > start].min(initial=2**62)))
             for start in marks.sample[symbols == "["]
         ]
-        return Annotations(marks.sample[is_beat], symbols[is_beat].tolist(), flutter)
+        return Annotations(marks.sample[is_beat], symbols[is_beat].tolist(), flutter, marks.fs)
 
 
 def record_files(name: str, fs: float, channels: dict[str, tuple[str, Floats]]) -> dict[str, bytes]:
