@@ -14,7 +14,7 @@
 #define FLAT_ROUNDING 3
 #define EDGE_STEP_Q4 10
 #define MAX_VERTEX_Q4 60
-#define MAX_SHARPNESS_Q4 48
+#define MAX_SHARPNESS_Q4 36
 #define MAX_LEAN_Q4 32
 #define TURNING_LEAN_Q8 128
 

@@ -18,6 +18,7 @@
 #define LATE_WEIGHT 32
 #define T_WAVE_WEIGHT 6
 
+#define BLUNTEST_Q4 (-6)
 #define ON_TIME_Q4 3
 #define TOWERING_Q4 16
 #define MAX_TOWER_Q4 24
@@ -57,9 +58,10 @@ void amb_weigh_mark(amb_qrs_usual *usual, int16_t usual_lean_q8, amb_qrs_mark *m
     doubt = (int16_t)(doubt + mark->step_q4 / 2 + THRESHOLD_NOISY_Q4);
     int8_t evidence_q4 = (int8_t)(evidence - amb_weighted(doubt, usual->noisiness));
 
-    /* A tall T wave is blunter than a QRS is in anyone.
-     * Range: sharpness is within +-48, so all that is taken off comes to less than 120. */
-    mark->evidence_q4 = (int8_t)(evidence_q4 + (mark->sharpness_q4 < 0 ? mark->sharpness_q4 : 0));
+    /* A tall T wave is blunter than even a ventricular beat.
+     * Range: sharpness is within +-36, so all that is taken off comes to at most 120. */
+    int8_t blunt_q4 = (int8_t)(BLUNTEST_Q4 - mark->sharpness_q4);
+    mark->evidence_q4 = (int8_t)(blunt_q4 > 0 ? evidence_q4 - 2 * blunt_q4 : evidence_q4);
 }
 
 static AMB_NOINLINE int16_t lateness_q4(const amb_qrs_usual *usual, uint16_t interval_ticks_q5)

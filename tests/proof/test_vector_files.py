@@ -58,14 +58,14 @@ def test_a_damaged_vector_is_refused(old, new, cause):
 
 def test_an_edited_vector_fails_its_checksum_and_is_stale(folder):
     path = folder / "frontend" / "full-scale-1.txt"
-    path.write_text(path.read_text().replace("0 | 0 | 0", "0 | 0 | 1", 1))
+    path.write_text(path.read_text().replace("0 | 8192 | 0", "0 | 8192 | 1", 1))
     with pytest.raises(InputError, match="checksum"):
         load_vectors(folder)
     assert stale_files(list(shipped_vectors().values()), folder) == ["frontend/full-scale-1.txt"]
 
 
 def test_changed_bits_need_a_new_revision(folder, monkeypatch):
-    monkeypatch.setattr(frontend, "_MAX_LEVEL", 32000 << 14)
+    monkeypatch.setattr(frontend, "_RANGE_UV_Q14", 8000 << 14)
     vectors = [vector for vector in shipped_vectors().values() if vector.stage == "arith"]
     with pytest.raises(InputError, match="raise the revision of frontend"):
         save_vectors(vectors, folder)

@@ -15,6 +15,7 @@ _CURVATURE_TICKS = 3
 _DELAY_TICKS = 2
 _FLAT_ROUNDING = 3
 _EDGE_STEP_Q4 = 10
+_MAX_SHARPNESS_Q4 = 36
 _TURNING_LEAN_Q8 = 128
 
 
@@ -117,7 +118,7 @@ class Peaks:
             time_ticks_q5=self.now_ticks_q5 - 32 * (age + _DELAY_TICKS) + vertex_q5,
             height_q4=height_q4,
             trough_q4=log2_q4(self.trough),
-            sharpness_q4=ratio_q4(self.height, swing, 3 * OCTAVE_Q4),
+            sharpness_q4=ratio_q4(self.height, swing, _MAX_SHARPNESS_Q4),
             lean_q4=lean_q4,
             step_q4=step_q4,
             at_edge=stays_away and (self._is_flat(5) or self._is_flat(26)),

@@ -12,6 +12,7 @@ _THRESHOLD_Q4, _THRESHOLD_NOISY_Q4 = 35, 17
 _CAP_Q4, _CAP_NOISY_Q4 = 56, 23
 _BLUNTER_WEIGHT, _SHARPER_WEIGHT = 6, 11
 _EARLY_WEIGHT, _LATE_WEIGHT, _T_WAVE_WEIGHT = 27, 32, 6
+_BLUNTEST_Q4 = -6
 _ON_TIME_Q4 = 3
 _TOWERING_Q4, _MAX_TOWER_Q4 = 16, 24
 _SKIPPED_BEAT_Q4, _SKIPPED_RR_Q8 = 11, 24
@@ -46,7 +47,7 @@ class Usual:
         mark.evidence_q4 = (
             min(above_q4(mark.height_q4, self.level_q8) + _THRESHOLD_Q4, cap_q4)
             - weighted(doubt_q4, self._noisiness)
-            + min(mark.sharpness_q4, 0)
+            - 2 * max(0, _BLUNTEST_Q4 - mark.sharpness_q4)
         )
 
     def _lateness_q4(self, interval_ticks_q5: int) -> int:

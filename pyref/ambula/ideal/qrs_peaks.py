@@ -103,7 +103,7 @@ class Peaks:
             time=peak.confirmed_at - (_HISTORY - 1) + at + vertex - _NO_MAINS_DELAY,
             height=peak.height,
             trough=peak.trough,
-            sharpness=_ratio(2**peak.height, swing, 3),
+            sharpness=_ratio(2**peak.height, swing, 9 / 4),
             lean=lean,
             step=max(0, _ratio(step, swing, 1)),
             steepest=abs(np.diff(ecg[_SEARCH])).max(),

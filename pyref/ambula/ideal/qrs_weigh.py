@@ -30,8 +30,8 @@ class Usual:
         sharper = mark.sharpness - self.sharpness
         unlike = max(11 / 16 * sharper, -3 / 8 * sharper) + abs(mark.lean - usual_lean) / 8
         doubt = self.noisiness * (1 + unlike + mark.step / 2)
-        hopeless = self.is_hopeless(mark.height)
-        mark.evidence = -8 if hopeless else height - doubt + min(mark.sharpness, 0)
+        like_t_wave = 2 * max(0, -3 / 8 - mark.sharpness)
+        mark.evidence = -8 if self.is_hopeless(mark.height) else height - doubt - like_t_wave
 
     def _rhythm_cost(self, lateness: float) -> float:
         weight = 2 if lateness > 0 else 27 / 16 * self.noisiness
