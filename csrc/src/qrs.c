@@ -26,6 +26,9 @@
 #define FIRST_SHARPNESS_Q4 12 /* of a normal QRS */
 #define FIRST_RR_Q4 166       /* 0.5 s; the silence before the first beat makes it 0.7 */
 
+#define TALLEST_EXCESS_Q4 3
+#define TROUGH_EXCESS_Q4 12
+
 #define TICKS_Q3_PER_MINUTE 48000u
 
 amb_status amb_qrs_init(amb_qrs *state, const amb_qrs_config *config)
@@ -101,8 +104,9 @@ static void learn_level(amb_qrs_rules *rules, const amb_qrs_peaks *peaks)
     if (rules->least_q4 != 0 ? convincing < 2 : tallest->height_q4 < QRS_HEIGHT_Q4) {
         return;
     }
-    usual->level_q8 = (int16_t)(tallest->height_q4 * 16);
-    usual->floor_q8 = (int16_t)(tallest->trough_q4 * 16);
+    /* The tallest stands above the mean beat, and its trough still holds its own tail. */
+    usual->level_q8 = (int16_t)((tallest->height_q4 - TALLEST_EXCESS_Q4) * 16);
+    usual->floor_q8 = (int16_t)((tallest->trough_q4 - TROUGH_EXCESS_Q4) * 16);
     amb_track(&usual->sharpness_q8, tallest->sharpness_q4);
     while (--end != rules->marks) {
         amb_weigh_mark(usual, peaks->lean_q8, end);

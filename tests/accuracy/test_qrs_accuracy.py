@@ -37,7 +37,7 @@ def held_out():
 def test_mitdb():
     scores = scores_of("mitdb")
     pooled = sum(scores.values(), BeatScore())
-    check("mitdb", pooled, 99.88)
+    check("mitdb", pooled, 99.87)
     assert pooled.timing_ms <= 2.7
     for label, numbers, least_f1 in (("DS2", DS2, 99.94), ("fibrillation", FIBRILLATION, 99.7)):
         check(label, sum((scores[str(number)] for number in numbers), BeatScore()), least_f1)
@@ -92,7 +92,7 @@ def test_strips_of_ten_seconds():
         found, margin = detect_beats(ecg.values, ecg.fs), 0.15 * ecg.fs
         marked = (found >= beats[0] - margin) & (found <= beats[-1] + margin)
         pooled += match_beats(beats, found[marked], ecg.fs)
-    check("ludb", pooled, 99.7)
+    check("ludb", pooled, 99.9)
 
 
 @pytest.mark.parametrize(

@@ -56,6 +56,13 @@ def test_t_waves_twice_as_tall_as_r_are_not_beats(bpm):
     np.testing.assert_allclose(detect_beats(truth.ecg_mv, 250), truth.r_samples, atol=1)
 
 
+@pytest.mark.parametrize("bpm", [50, 72, 100])
+@pytest.mark.parametrize("ectopic_every", [2, 3])
+def test_every_beat_of_bigeminy_and_trigeminy_is_found(bpm, ectopic_every):
+    truth = simulate_ecg(60, 250, bpm=bpm, ectopic_every=ectopic_every)
+    np.testing.assert_allclose(detect_beats(truth.ecg_mv, 250), truth.r_samples, atol=1)
+
+
 @pytest.mark.parametrize("s_over_r", [0.5, 0.8, 1, 1.25, 2])
 def test_marks_do_not_flip_between_r_and_s(s_over_r):
     random, time_s = np.random.RandomState(2), np.arange(60 * 250) / 250

@@ -13,6 +13,7 @@ _OVERDUE_TICKS, _LOST_TICKS, _LONG_LOST_TICKS = 200, 300, 800  # since the last 
 _SURE_Q4 = 16
 _MAX_FALL_Q4, _TRUST_GAIN_Q4 = 49, 32
 _PROMINENT_Q4, _ALIKE_Q4 = 50, 5
+_TALLEST_EXCESS_Q4, _TROUGH_EXCESS_Q4 = 3, 12
 _DROWNED_Q4 = 30
 _QRS_HEIGHT_Q4 = 84
 
@@ -77,7 +78,8 @@ class Rules:
                 return
         elif tallest.height_q4 < _QRS_HEIGHT_Q4:
             return
-        usual.level_q8, usual.floor_q8 = 16 * tallest.height_q4, 16 * tallest.trough_q4
+        usual.level_q8 = 16 * (tallest.height_q4 - _TALLEST_EXCESS_Q4)
+        usual.floor_q8 = 16 * (tallest.trough_q4 - _TROUGH_EXCESS_Q4)
         usual.sharpness_q8 = tracked_q8(usual.sharpness_q8, tallest.sharpness_q4)
         for mark in self._waiting:
             usual.weigh(mark, self._peaks.lean_q8)

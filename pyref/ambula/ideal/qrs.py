@@ -82,7 +82,7 @@ class _Detector:
             if mark.height >= self._least
         )
         if convincing >= 2 if self._least else tallest.height >= 21 / 4:
-            usual.level, usual.floor = tallest.height, tallest.trough
+            usual.level, usual.floor = tallest.height - 3 / 16, tallest.trough - 3 / 4
             usual.sharpness += (tallest.sharpness - usual.sharpness) / 8
             for mark in self._waiting:
                 usual.weigh(mark, self._peaks.usual_lean)
