@@ -27,7 +27,7 @@ from .trace import Flags, Floats, Ints
 _MAX_MV = 2**23 // COUNTS_PER_MV
 _RANGE_MV = 65.5  # of the front end's output
 _FLUSH_S = 2.5  # the detector may need this much signal after a beat to report it
-_FLAT_S = 2
+_FLAT_S, _EDGE_S = 2, 0.025
 _UNIT_CHECK_S = 2
 
 
@@ -56,8 +56,8 @@ def detect_beats(
 ) -> Ints:
     """The indices of the R peaks in an ECG sampled at `fs`, 125 to 1000 Hz.
 
-    NaN marks missing samples; no beat is reported among them, nor on a flat line of 2 s or more.
-    `rules="1985"` decides as Pan and Tompkins did.
+    NaN marks missing samples; no beat is reported among them, nor within 25 ms of a flat line of
+    2 s or more. `rules="1985"` decides as Pan and Tompkins did.
     """
     stage, fs_hz = detector_stage(rules), ecg_rate_hz(fs)
     bridged_mv, missing = prepare_ecg(ecg_mv, fs_hz)
@@ -184,13 +184,14 @@ def _detect(engine: str, stage: Stage, ecg_mv: Floats, missing: Flags, fs_hz: in
         return np.empty(0, np.int64)
     beats = find_beats(engine, stage, ecg_mv, round(_FLUSH_S * fs_hz), fs_hz)
     beats = beats[(beats >= 0) & (beats < len(ecg_mv))]
-    return beats[~missing[beats] & ~_on_flat_line(ecg_mv, beats, _FLAT_S * fs_hz)]
+    return beats[~missing[beats] & ~_by_flat_line(ecg_mv, beats, fs_hz)]
 
 
-def _on_flat_line(ecg_mv: Floats, beats: Ints, width: int) -> Flags:
-    """The mark of a QRS that an outage cuts in two can fall a few samples inside the outage."""
+def _by_flat_line(ecg_mv: Floats, beats: Ints, fs_hz: int) -> Flags:
+    """A wave that an outage cuts in two can pass for a beat at the outage's edge."""
+    width, reach = _FLAT_S * fs_hz, round(_EDGE_S * fs_hz)
     flat = np.zeros(len(beats), bool)
-    for starts in (beats - width, beats):
+    for starts in (beats - reach - width, beats + reach):
         within = (starts >= 0) & (starts + width < len(ecg_mv))
         ends_agree = ecg_mv.take(starts, mode="clip") == ecg_mv.take(starts + width, mode="clip")
         for index in np.flatnonzero(within & ends_agree):

@@ -1,8 +1,9 @@
 """Wall-clock speed, on 30 minutes at 360 Hz. Run with `make benchmark`."""
 
 from functools import partial
-from timeit import repeat
+from timeit import timeit
 
+import numpy as np
 import pytest
 import sleepecg
 
@@ -26,10 +27,10 @@ def test_detection(benchmark, truth, name):
 
 
 def test_detection_is_three_times_as_fast_as_sleepecg(truth):
-    seconds = {
-        name: min(repeat(partial(detect, truth.ecg_mv, 360), number=1, repeat=15))
-        for name, detect in DETECTORS.items()
-    }
+    seconds = dict.fromkeys(DETECTORS, np.inf)
+    for name in [*DETECTORS] * 20:  # in turns, so that a busy machine slows both
+        run = partial(DETECTORS[name], truth.ecg_mv, 360)
+        seconds[name] = min(seconds[name], timeit(run, number=1))
     print(f"{seconds['sleepecg'] / seconds['ambula']:.1f} times as fast as sleepecg")
     assert seconds["sleepecg"] >= 3 * seconds["ambula"]
 

@@ -42,8 +42,8 @@ def _uv(ecg_mv: Floats) -> Ints:
 
 
 def _noisy() -> Ints:
-    ecg_mv = simulate_ecg(10, 125, 12, bpm=170, motion=[(5, 10, 0.9)]).ecg_mv
-    ecg_mv[:400] += np.random.RandomState(12).randn(400)
+    ecg_mv = simulate_ecg(12, 125, 12, bpm=170, motion=[(7, 12, 0.9)]).ecg_mv
+    ecg_mv[:750] += np.random.RandomState(12).randn(750)
     return _uv(ecg_mv)
 
 
