@@ -19,7 +19,7 @@ from .accelerometer import (
     window_features,
 )
 from .activity_model import ActivityModel
-from .ecg import Impact, detect_beats, impact
+from .ecg import HeartRate, Impact, detect_beats, heart_rate, impact
 from .ecg_streaming import (
     BeatFrame,
     BeatFramer,
@@ -56,6 +56,7 @@ __all__ = [
     "BeatImpact",
     "EctopicGate",
     "FrontEnd",
+    "HeartRate",
     "Impact",
     "ImpactCalibration",
     "ImpactTracker",
@@ -73,6 +74,7 @@ __all__ = [
     "classify_activity",
     "compare_with_motion",
     "detect_beats",
+    "heart_rate",
     "impact",
     "motion",
     "target_heart_rate",
