@@ -54,11 +54,22 @@ static void remove_mean(int16_t *points, uint16_t count)
     }
 }
 
+/* How far after R's sample the parabola through it and its neighbours turns, in the units of `cut`
+ * and within half a sample. At low rates, whole samples leave a jitter that passes for motion. */
+static int16_t peak_offset(const amb_beat *state, amb_beat_frame *frame)
+{
+    int16_t age = (int16_t)frame->delay_samples, count = (int16_t)state->length;
+    int32_t earlier = sample_aged(state, (int16_t)(age + 1), &frame->partial);
+    int32_t later = sample_aged(state, (int16_t)(age - 1), &frame->partial);
+    int32_t bend = 2 * (int32_t)sample_aged(state, age, &frame->partial) - earlier - later;
+    return bend == 0 ? 0 : (int16_t)amb_clamp32((later - earlier) * count / bend, -count, count);
+}
+
 /* Each point is the mean of the ECG over its own bin, or over one sample's width if that is more,
  * which is linear interpolation. Time is counted in units of which a sample has 2 * count and a
  * bin 2 * span, so that all edges are whole numbers. */
 static void cut(const amb_beat *state, int16_t *points, uint16_t count, uint16_t span,
-                amb_beat_frame *frame)
+                int16_t offset, amb_beat_frame *frame)
 {
     int16_t sample_width = (int16_t)(2 * count);
     int16_t width = (int16_t)(2 * (span > count ? span : count)); /* at most 4000 */
@@ -70,7 +81,7 @@ static void cut(const amb_beat *state, int16_t *points, uint16_t count, uint16_t
 
     /* From the start of the first point's window to the end of R's sample. */
     uint32_t lead = (uint32_t)amb_mul16((int16_t)(count & ~1u), (int16_t)span);
-    lead += (uint16_t)((uint16_t)width / 2 + count - 1);
+    lead += (uint16_t)((uint16_t)width / 2 + count - 1 - (uint16_t)offset);
     int16_t first_age = (int16_t)(frame->delay_samples + lead / (uint16_t)sample_width);
     int16_t first_share = (int16_t)(lead % (uint16_t)sample_width + 1);
 
@@ -113,8 +124,9 @@ static AMB_NOINLINE void deliver(amb_beat *state, uint16_t age, amb_beat_frame *
     frame->delay_samples = age;
     frame->rr_samples = state->queue[0].rr_samples;
     frame->partial = false;
-    cut(state, state->points, state->length, state->queue[0].span_samples, frame);
-    cut(state, frame->qrs_uv, AMB_BEAT_QRS_POINTS, state->fs_hz / 4, frame);
+    cut(state, state->points, state->length, state->queue[0].span_samples,
+        peak_offset(state, frame), frame);
+    cut(state, frame->qrs_uv, AMB_BEAT_QRS_POINTS, state->fs_hz / 4, 0, frame);
     state->waiting--;
     for (uint8_t i = 0; i < state->waiting; i++) {
         state->queue[i] = state->queue[i + 1];

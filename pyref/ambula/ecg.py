@@ -38,8 +38,10 @@ class Impact:
     sample: Ints
     impact_mv: Floats  # the motion measure; NaN if samples of the frame are missing
     ectopic: Flags
-    residual_mv: Floats  # as published: equals impact_mv, except that it spikes on ectopic beats
-    reliable: Flags  # false while the model settles, and for frames cut short by an end or a gap
+    residual_mv: Floats  # as published; it spikes on ectopic and unreliable beats
+    # False while the model settles, and for frames cut short by an end or a gap. The first two
+    # kinds take their impact_mv from the nearest reliable beat.
+    reliable: Flags
 
 
 @dataclass(frozen=True)
@@ -116,6 +118,10 @@ def impact(
         )
         impact_mv[whole], residual_mv[whole] = impact_uv / 1000, residual_uv / 1000
         reliable &= (sample >= reach) & (sample + reach < len(bridged_mv))
+    # An empty model or half a frame leaves a large residual, which says nothing about motion.
+    if reliable.any():
+        doubtful = whole & ~reliable
+        impact_mv[doubtful] = np.interp(sample[doubtful], sample[reliable], impact_mv[reliable])
     return Impact(sample, impact_mv, ectopic, residual_mv, reliable)
 
 

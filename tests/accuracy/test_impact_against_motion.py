@@ -15,4 +15,4 @@ def test_treadmill():
         )
         correlations.append(np.corrcoef(*averaged)[0, 1])
     print(f"treadmill: median r {np.median(correlations):.3f} of", np.round(correlations, 2))
-    assert np.median(correlations) >= 0.6
+    assert np.median(correlations) >= 0.71  # the figure reached; the aim is 0.75

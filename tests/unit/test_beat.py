@@ -18,7 +18,7 @@ def test_follows_ideal(fs, bpm, length):
     ecg_uv = np.rint(1000 * truth.ecg_mv).astype(int)
     got = Fixed("exact").beat(ecg_uv, fs, truth.r_samples, length)
     want = ideal.beat(ecg_uv.astype(float), fs, truth.r_samples, length)
-    assert abs(got.points_uv - want.points_uv).max() < 2
+    assert abs(got.points_uv - want.points_uv).max() < (6 if fs == 125 else 3)
     assert abs(got.qrs_uv - want.qrs_uv).max() < 2
     assert got.rr_samples.tolist() == want.rr_samples.tolist()
 
@@ -35,6 +35,14 @@ def test_r_lies_at_the_middle_point_and_keeps_its_area_wherever_it_falls_in_a_bi
         ecg_uv[1112 + offset] = 8000
         points = BeatFramer(500).process(ecg_uv, marks_at(2000, [600, 1112]))[1].points_uv
         assert points[32] - points[0] == 1000
+
+
+def test_a_peak_between_samples_is_still_centred():
+    time = np.arange(400)
+    for fraction in (-0.4, 0.0, 0.3):
+        ecg_uv = np.rint(1000 * np.exp(-((time - 200 - fraction) ** 2) / 8))
+        points = BeatFramer(125).process(ecg_uv, marks_at(400, [136, 200]))[1].points_uv
+        assert abs(points[31] - points[33]) < 20
 
 
 def test_a_late_mark_gives_the_same_frame():

@@ -1,9 +1,9 @@
 /* Beat framing: cuts each marked beat out of the recent ECG.
  *
- * A frame is centred on R (at point length / 2), lasts the previous RR interval (kept within 0.25
- * to 2 s; 1 s for the first beat), is averaged down or interpolated up to `length` points, and has
- * its mean removed. Every mark gives exactly one frame, in order, as soon as its last sample is
- * in. */
+ * A frame is centred on R's peak, between samples (at point length / 2), lasts the previous RR
+ * interval (kept within 0.25 to 2 s; 1 s for the first beat), is averaged down or interpolated up
+ * to `length` points, and has its mean removed. Every mark gives exactly one frame, in order, as
+ * soon as its last sample is in. */
 #ifndef AMBULA_BEAT_H
 #define AMBULA_BEAT_H
 

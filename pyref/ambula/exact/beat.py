@@ -47,7 +47,17 @@ class Beat:
         self._queue.popleft()
         history = np.array(self._history, np.int64)
         r_index = len(history) - 1 - age
-        points, points_partial = _cut(history, r_index, beat.span_samples, self._length)
+        earlier, peak, later = history.take(r_index + np.arange(-1, 2), mode="clip").tolist()
+        bend = 2 * peak - earlier - later
+        offset = (
+            divide_toward_zero(
+                (later - earlier) * self._length * (1 if bend > 0 else -1), abs(bend)
+            )
+            if bend
+            else 0
+        )
+        offset = clamp(offset, -self._length, self._length)
+        points, points_partial = _cut(history, r_index, beat.span_samples, self._length, offset)
         qrs, qrs_partial = _cut(history, r_index, self._fs_hz // 4, QRS_POINTS)
         return [age, beat.rr_samples, points_partial or qrs_partial, *points, *qrs]
 
@@ -58,10 +68,10 @@ class Beat:
         self.since_r_samples = delay
 
 
-def _cut(history: Ints, r_index: int, span: int, count: int) -> tuple[Ints, bool]:
+def _cut(history: Ints, r_index: int, span: int, count: int, offset: int = 0) -> tuple[Ints, bool]:
     """Window means by differences of the running area. A sample is 2 * count units wide."""
     sample_width, width = 2 * count, 2 * max(span, count)
-    centres = r_index * sample_width + count + 2 * span * (np.arange(count) - count // 2)
+    centres = r_index * sample_width + count + offset + 2 * span * (np.arange(count) - count // 2)
     first, last = (
         (centres[0] - width // 2) // sample_width,
         (centres[-1] + width // 2 - 1) // sample_width,

@@ -61,7 +61,7 @@ QRS_1985 = _detector("qrs_1985", 1, "signal_level:u32", "noise_level:u32", "rr_t
 
 BEAT = Stage(
     name="beat",
-    revision=1,
+    revision=2,
     per="sample",
     settings=(
         _ECG_RATE,
