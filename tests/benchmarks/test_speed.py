@@ -28,7 +28,7 @@ def test_detection(benchmark, truth, name):
 
 def test_detection_is_three_times_as_fast_as_sleepecg(truth):
     seconds = dict.fromkeys(DETECTORS, np.inf)
-    for name in [*DETECTORS] * 20:  # in turns, so that a busy machine slows both
+    for name in [*DETECTORS] * 60:  # in turns, so that a busy machine slows both
         run = partial(DETECTORS[name], truth.ecg_mv, 360)
         seconds[name] = min(seconds[name], timeit(run, number=1))
     print(f"{seconds['sleepecg'] / seconds['ambula']:.1f} times as fast as sleepecg")

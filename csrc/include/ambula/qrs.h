@@ -1,7 +1,7 @@
 /* Beat detector, on the front end's microvolts.
  *
  * Beats come in order, at most one a call. A clear beat is reported about 0.2 s after its R peak;
- * a doubtful one waits up to about 1.1 s for what follows. The first beats, and those after a
+ * a doubtful one waits a second or so for what follows. The first beats, and those after a
  * sudden fall in amplitude, are kept for 2 to 3 s until their level is known, and are then
  * reported. */
 #ifndef AMBULA_QRS_H
