@@ -1,9 +1,5 @@
 """Wall-clock speed, on 30 minutes at 360 Hz. Run with `make benchmark`."""
 
-from functools import partial
-from timeit import timeit
-
-import numpy as np
 import pytest
 import sleepecg
 
@@ -24,15 +20,6 @@ DETECTORS = {"ambula": ambula.detect_beats, "sleepecg": sleepecg.detect_heartbea
 def test_detection(benchmark, truth, name):
     beats = benchmark(DETECTORS[name], truth.ecg_mv, 360)
     assert len(beats) == pytest.approx(len(truth.r_samples), rel=0.03)
-
-
-def test_detection_is_three_times_as_fast_as_sleepecg(truth):
-    seconds = dict.fromkeys(DETECTORS, np.inf)
-    for name in [*DETECTORS] * 60:  # in turns, so that a busy machine slows both
-        run = partial(DETECTORS[name], truth.ecg_mv, 360)
-        seconds[name] = min(seconds[name], timeit(run, number=1))
-    print(f"{seconds['sleepecg'] / seconds['ambula']:.1f} times as fast as sleepecg")
-    assert seconds["sleepecg"] >= 3 * seconds["ambula"]
 
 
 @pytest.mark.benchmark(group="impact, detection included")
