@@ -22,6 +22,6 @@ def beat(ecg_uv: Floats, fs_hz: int, beats: Ints, length: int) -> Frames:
     offset = np.clip((later - earlier) / np.where(bend, bend, np.inf), -1, 1) / 2
     return Frames(
         cut(beats + 0.5 + offset, spans_of(beats, fs_hz), length),
-        cut(beats + 0.5, np.full(len(beats), fs_hz // 4), QRS_POINTS),
+        cut(beats.astype(np.float64) + 0.5, np.full(len(beats), fs_hz // 4), QRS_POINTS),
         np.diff(beats, prepend=beats[:1]),
     )
