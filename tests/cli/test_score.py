@@ -3,8 +3,8 @@ import json
 import numpy as np
 import pytest
 import wfdb
-from ambula.io.files import write_files
 
+from ambula.files import write_files
 from ambula.io.wfdb_record import record_files
 from ambula.study.simulate import simulate_ecg
 from support.command import ambula, assert_refused
