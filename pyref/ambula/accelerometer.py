@@ -55,8 +55,7 @@ def window_features(
 
     `up` is the axis that points up when the wearer stands, or a reading taken while standing.
     """
-    time_s, gap, windows = cut_windows(accel_g, fs, up, engine)
-    return WindowFeatures(time_s, *(np.where(gap, np.nan, values) for values in windows[:3]))
+    return features_of(*cut_windows(accel_g, fs, up, engine))
 
 
 def classify_activity(
@@ -69,8 +68,7 @@ def classify_activity(
 ) -> Activity:
     """What the wearer of a chest sensor is doing in each window of `window_features`."""
     table = model_table(model)
-    time_s, gap, windows = cut_windows(accel_g, fs, up, engine)
-    return Activity(time_s, np.where(gap, "", label_windows(windows, table, engine)))
+    return activity_of(*cut_windows(accel_g, fs, up, engine), table, engine)
 
 
 def motion(
@@ -131,6 +129,16 @@ def cut_windows(
             *(np.empty((0, n)) for n in (len(FEATURES), 3, 4)),
         )
     return (starts + stages.WINDOW_SAMPLES / 2) / stage_fs, first != last, windows
+
+
+def features_of(time_s: Floats, gap: Flags, windows: Windows) -> WindowFeatures:
+    return WindowFeatures(time_s, *(np.where(gap, np.nan, values) for values in windows[:3]))
+
+
+def activity_of(
+    time_s: Floats, gap: Flags, windows: Windows, table: bytes, engine: str
+) -> Activity:
+    return Activity(time_s, np.where(gap, "", label_windows(windows, table, engine)))
 
 
 def label_windows(windows: Windows, table: bytes, engine: str) -> NDArray[np.str_]:

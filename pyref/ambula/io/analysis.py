@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from .. import __version__
-from ..accelerometer import Activity, Motion, classify_activity, motion, window_features
+from ..accelerometer import Activity, Motion, activity_of, cut_windows, features_of, motion
+from ..activity_model import model_table
 from ..ecg import Impact, impact
 from ..errors import InputError
 from ..files import write_files
@@ -59,11 +60,8 @@ def analyse(record: str, signals: Signals, options: Options) -> Analysis:
 def save_results(folder: Path, files: dict[str, bytes]) -> None:
     """Tables that an earlier run listed as its own, and this one does not make, are removed."""
     try:
-        earlier = [
-            name
-            for name in tables.NAMES
-            if name in json.loads((folder / _SUMMARY).read_bytes())["tables"]
-        ]
+        listed = json.loads((folder / _SUMMARY).read_bytes())["tables"]
+        earlier = [name for name in tables.NAMES if name in listed]
     except (OSError, ValueError, KeyError, TypeError):
         earlier = []
     write_files(folder, files)
@@ -91,12 +89,10 @@ def _add_ecg(analysis: Analysis, ecg: Channel, options: Options) -> None:
 
 
 def _add_accel(analysis: Analysis, accel: Channel, options: Options) -> Motion:
-    given = accel.values, accel.fs
-    features = window_features(*given, options.up, engine=options.engine)
-    activity = classify_activity(
-        *given, options.up, model=options.activity_model, engine=options.engine
-    )
-    measured = motion(*given, engine=options.engine)
+    cut = cut_windows(accel.values, accel.fs, options.up, options.engine)
+    features = features_of(*cut)
+    activity = activity_of(*cut, model_table(options.activity_model), options.engine)
+    measured = motion(accel.values, accel.fs, engine=options.engine)
     analysis.activity = activity
     analysis.tables["accel.csv"] = tables.accel_csv(features)
     analysis.tables["activity.csv"] = tables.activity_csv(activity)
