@@ -3,7 +3,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#define MULTIPLIER(offset) (*(volatile uint16_t *)(MULTIPLIER_ADDRESS + (offset)))
+#define MULTIPLIER(offset) (*(volatile uint16_t *)(AMB_MSP430_MULTIPLIER + (offset)))
 #define MPY MULTIPLIER(0x0)
 #define MAC MULTIPLIER(0x4)
 #define OP2 MULTIPLIER(0x8)

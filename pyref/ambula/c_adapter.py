@@ -4,7 +4,7 @@ Both the cffi module and the board firmware drive a stage through this adapter. 
 `port`, `port_get`, `port_put` and `port_count`. The build imports this, so it needs no NumPy.
 """
 
-from .declaration import Config, Field, Stage, apply
+from .declaration import Config, Field, Stage, apply, words_of
 
 _C_TYPES = {
     "bool": "bool",
@@ -51,13 +51,13 @@ def adapter_source(stage: Stage, prefix: str, config: Config | None = None) -> s
         return f"for (uint16_t i = 0; i < {count(field)}; i++) {{ {statement} }}"
 
     def get(field: Field) -> str:
-        value = f"({_C_TYPES[field.type]})port_get(link, {_words(field)})"
+        value = f"({_C_TYPES[field.type]})port_get(link, {words_of(field.type)})"
         return each(field, f"io->{field.name}[i] = {value};")
 
     def put(field: Field, value: str) -> str:
         if field.digest:
             return f"port_put(link, (int32_t)digest({value}, {count(field)}), 2);"
-        return each(field, f"port_put(link, (int32_t){value}[i], {_words(field)});")
+        return each(field, f"port_put(link, (int32_t){value}[i], {words_of(field.type)});")
 
     taps = (put(tap, f"state->{tap.member}") for tap in stage.taps)
     outputs = (
@@ -103,10 +103,6 @@ ADAPTER void {prefix}_write_outputs(const {prefix}_io *io, port *link)
 def settings_as_int32(stage: Stage, config: Config) -> list[int]:
     """The `settings` argument of the adapter's init."""
     return [(setting.number(config) + 2**31) % 2**32 - 2**31 for setting in stage.all_settings]
-
-
-def _words(field: Field) -> int:
-    return 2 if field.type.endswith("32") else 1
 
 
 def _init_body(stage: Stage, config: Config | None) -> str:

@@ -33,6 +33,11 @@ class Status(IntEnum):
     BAD_MODEL = 9
 
 
+def words_of(type_name: str) -> int:
+    """16-bit words in one value."""
+    return 2 if type_name.endswith("32") else 1
+
+
 def apply(rule: Rule, config: Config) -> int:
     return rule(config) if callable(rule) else rule
 
@@ -47,8 +52,7 @@ class Column:
 
     @property
     def words(self) -> int:
-        """16-bit words in one value."""
-        return 2 if self.type.endswith("32") else 1
+        return words_of(self.type)
 
 
 @dataclass(frozen=True)

@@ -43,7 +43,8 @@ def scale(value: Whole, factor_q14: int) -> Whole:
 
 
 def divide_toward_zero(value: int, divisor: int) -> int:
-    return value // divisor if value >= 0 else -(-value // divisor)
+    quotient = abs(value) // abs(divisor)
+    return quotient if (value < 0) == (divisor < 0) else -quotient
 
 
 def dot(a: Ints, b: Ints) -> int:

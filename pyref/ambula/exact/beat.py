@@ -49,13 +49,7 @@ class Beat:
         r_index = len(history) - 1 - age
         earlier, peak, later = history.take(r_index + np.arange(-1, 2), mode="clip").tolist()
         bend = 2 * peak - earlier - later
-        offset = (
-            divide_toward_zero(
-                (later - earlier) * self._length * (1 if bend > 0 else -1), abs(bend)
-            )
-            if bend
-            else 0
-        )
+        offset = divide_toward_zero((later - earlier) * self._length, bend) if bend else 0
         offset = clamp(offset, -self._length, self._length)
         points, points_partial = _cut(history, r_index, beat.span_samples, self._length, offset)
         qrs, qrs_partial = _cut(history, r_index, self._fs_hz // 4, QRS_POINTS)

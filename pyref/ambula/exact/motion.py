@@ -3,7 +3,7 @@
 from collections import deque
 
 from ..trace import Ints
-from .arith import ONE_Q14, clamp, round14, round_shift, scale
+from .arith import ONE_Q14, clamp, round14, round_shift, saturate16, scale
 from .geometry import norm3
 
 _SPRING_Q14, _DAMPER_Q14 = 10294, 14558
@@ -30,9 +30,8 @@ class Motion:
 
     def step(self, counts: Ints, rotation_q14: Ints) -> tuple[int, int] | None:
         if self._rotate:
-            counts = round_shift((rotation_q14.reshape(3, 3) * counts >> 2).sum(axis=1), 12).clip(
-                -32768, 32767
-            )
+            sums_q12 = (rotation_q14.reshape(3, 3) * counts >> 2).sum(axis=1)
+            counts = saturate16(round_shift(sums_q12, 12))
         newest = counts.tolist()
         if not self._history:
             self._history.extend([newest] * self._span)

@@ -74,6 +74,10 @@ def simulate_ecg(
     )
 
 
+def to_uv(ecg_mv: Floats) -> Ints:
+    return np.rint(1000 * ecg_mv).astype(np.int64)
+
+
 def _motion_noise(time_s: Floats, random: np.random.RandomState) -> Floats:
     """Unit RMS, from 0.5 to 15 Hz and falling with frequency, faded in and out over 0.2 s."""
     frequencies_hz = random.uniform(0.5, 15, 80)

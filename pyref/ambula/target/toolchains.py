@@ -75,12 +75,7 @@ class Msp430(Toolchain):
     def compiler(self) -> list[str]:
         address = hex(self.board.multiplier_address)
         target = ["--target=msp430", "-mhwmult=16bit", "-ffreestanding", "-Os"]
-        return [
-            "clang",
-            *target,
-            f"-DAMB_MSP430_MULTIPLIER={address}",
-            f"-DMULTIPLIER_ADDRESS={address}",
-        ]
+        return ["clang", *target, f"-DAMB_MSP430_MULTIPLIER={address}"]
 
     def link(self, objects: Sequence[Path], program: Path, roots: Sequence[str] = ()) -> None:
         entry, *others = roots or ("reset", "reset_vector")

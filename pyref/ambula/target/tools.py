@@ -34,9 +34,9 @@ def require(*tools: str) -> None:
             raise MissingToolError(tool, _DEBIAN_PACKAGES[tool])
 
 
-def run_tool(*command: str | Path, folder: Path | None = None) -> str:
+def run_tool(*command: str | Path) -> str:
     """Returns standard output. A failure is summed up by its first error line."""
-    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
+    done = subprocess.run(command, capture_output=True, text=True, errors="replace")
     if not done.returncode:
         return done.stdout
     for symptom, package in _MISSING_LIBRARIES.items():

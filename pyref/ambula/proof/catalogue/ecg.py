@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...stages.ecg import BEAT, ECTOPIC, FRONTEND, NO_MARK, QRS_POINTS
-from ...study.simulate import simulate_ecg
-from ...trace import Floats, Ints
+from ...study.simulate import simulate_ecg, to_uv
+from ...trace import Ints
 from ..ecg_chain import ecg_chain
 from ..vector import Vector, make_vector
 from . import qrs
@@ -24,10 +24,6 @@ def vectors() -> Iterator[Vector]:
     yield from qrs.vectors()
     yield from _beat()
     yield from _ectopic()
-
-
-def _uv(ecg_mv: Floats) -> Ints:
-    return np.rint(1000 * ecg_mv).astype(np.int64)
 
 
 def _frontend() -> Iterator[Vector]:
@@ -55,7 +51,7 @@ def _beat() -> Iterator[Vector]:
     slow = simulate_ecg(4.5, 1000, 9, bpm=26)
     marks = _marks(4500, {int(r_sample) + 250: 250 for r_sample in slow.r_samples})
     about = "the longest frame, at the highest rate"
-    yield make_vector(BEAT, "slow-1000hz", about, _uv(slow.ecg_mv), marks, fs_hz=1000, length=160)
+    yield make_vector(BEAT, "slow-1000hz", about, to_uv(slow.ecg_mv), marks, fs_hz=1000, length=160)
 
     random = np.random.RandomState(10)
     rough = np.concatenate(

@@ -5,16 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...stages.ecg import QRS, QRS_1985
-from ...study.simulate import simulate_ecg
-from ...trace import Floats, Ints
+from ...study.simulate import simulate_ecg, to_uv
+from ...trace import Ints
 from ..vector import Vector, make_vector
 
 
 def vectors() -> Iterator[Vector]:
-    inverted = -_uv(simulate_ecg(5, 360, 4).ecg_mv)
+    inverted = -to_uv(simulate_ecg(5, 360, 4).ecg_mv)
     about = "inverted leads; the sample counter wraps after 3 s"
     yield make_vector(QRS, "inverted-360hz", about, inverted, fs_hz=360, first_sample=2**32 - 1080)
-    fast = _uv(simulate_ecg(3, 1000, 5, bpm=190).ecg_mv)
+    fast = to_uv(simulate_ecg(3, 1000, 5, bpm=190).ecg_mv)
     yield make_vector(QRS, "fast-1000hz", "190 beats a minute", fast, fs_hz=1000)
     about = "a start in noise, then 170 beats a minute in heavy motion"
     yield make_vector(QRS, "noisy-125hz", about, _noisy(), fs_hz=125)
@@ -23,7 +23,7 @@ def vectors() -> Iterator[Vector]:
     about = "P waves alone, a fall to 15 %, jumps into and out of a flat line"
     yield make_vector(QRS, "faults-125hz", about, _faults(), fs_hz=125)
 
-    tall = _uv(simulate_ecg(6, 200, 6, bpm=110, t_wave_mv=3.5).ecg_mv)
+    tall = to_uv(simulate_ecg(6, 200, 6, bpm=110, t_wave_mv=3.5).ecg_mv)
     random = np.random.RandomState(8)
     steps = np.repeat(np.resize([32767, -32768, 0, -32768], 16), random.randint(20, 70, 16))
     rough = np.concatenate([steps, random.randint(-32768, 32768, 400), np.full(100, -32768)])
@@ -37,14 +37,10 @@ def vectors() -> Iterator[Vector]:
     yield make_vector(QRS_1985, "weak-and-flat-125hz", about, _weak_and_flat(), fs_hz=125)
 
 
-def _uv(ecg_mv: Floats) -> Ints:
-    return np.rint(1000 * ecg_mv).astype(np.int64)
-
-
 def _noisy() -> Ints:
     ecg_mv = simulate_ecg(12, 125, 12, bpm=170, motion=[(7, 12, 0.9)]).ecg_mv
     ecg_mv[:750] += np.random.RandomState(12).randn(750)
-    return _uv(ecg_mv)
+    return to_uv(ecg_mv)
 
 
 def _doubling() -> Ints:
@@ -52,7 +48,7 @@ def _doubling() -> Ints:
     ecg_mv = 0.15 * np.random.RandomState(14).randn(20 * 125)
     for start in (*range(0, 1600, 80), *range(1600, 2440, 40)):
         ecg_mv[start : start + 30] += beat
-    return _uv(ecg_mv)
+    return to_uv(ecg_mv)
 
 
 def _faults() -> Ints:
@@ -60,7 +56,7 @@ def _faults() -> Ints:
     ecg_mv = truth.ecg_mv
     ecg_mv[12 * 125 :] *= 0.15
     ecg_mv[18 * 125 : 27 * 125] = 1
-    return _uv(ecg_mv)
+    return to_uv(ecg_mv)
 
 
 def _weak_and_flat() -> Ints:
@@ -70,4 +66,4 @@ def _weak_and_flat() -> Ints:
     ):
         weak.ecg_mv[r_sample - 10 : r_sample + 10] *= gain
     weak.ecg_mv[15 * 125 : 24 * 125] = 0
-    return _uv(weak.ecg_mv)
+    return to_uv(weak.ecg_mv)

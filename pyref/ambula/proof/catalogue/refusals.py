@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ...stages import STAGES
-from ..vector import Vector, make_vector
+from ..vector import Vector, make_refusal
 
 _CASES: tuple[tuple[str, str, dict[str, int]], ...] = (
     ("arith", "count", {"count": 0}),
@@ -28,6 +28,4 @@ _CASES: tuple[tuple[str, str, dict[str, int]], ...] = (
 
 def vectors() -> Iterator[Vector]:
     for name, fault, settings in _CASES:
-        stage = STAGES[name]
-        _, reason = stage.refusal(stage.configure(**settings))
-        yield make_vector(stage, f"bad-{fault}", reason, **settings)
+        yield make_refusal(STAGES[name], fault, **settings)
