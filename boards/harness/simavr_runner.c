@@ -6,7 +6,7 @@
 
 enum { DATA = 0x3E, COMMAND = 0x4A, CYCLES = 0x4B };
 
-#define MAX_STEP_CYCLES 200000000u /* twenty times the costliest step of any stage */
+#define MAX_STEP_CYCLES 200000000u /* far more than any step takes: a hang */
 
 typedef struct {
     FILE *input, *output;

@@ -11,9 +11,8 @@ enum { AFTER = 0, MOVE = 3, BEFORE = 6 };
 #define MIN_CLIMB_MM 160
 #define STRAIGHT_MM 120 /* more if the trunk never leans, as it does to sit or rise */
 #define SURPRISE_MM 100 /* more for a move into the posture that the wearer is already in */
-#define STAIRS_MM                                                                                  \
-    150 /* more next to gait: starting or stopping on stairs is half a dip and rise                \
-         */
+/* More next to gait: starting or stopping on stairs is half a dip and rise. */
+#define STAIRS_MM 150
 #define SQUAT_DROP_MM 520
 #define GAIT_BOUNCE 94      /* 0.11 g a tick */
 #define MAX_MOVE_BOUNCE 104 /* 0.26 g a tick */

@@ -25,7 +25,7 @@ def climb_template() -> Floats:
 
 def activity(windows: Windows, model: bytes) -> Ints:
     """Labels by their number. The last four windows only serve the ones before them."""
-    # A whole-number threshold t stands for t + 1 on features that have not been floored.
+    # The thresholds were fitted on whole numbers.
     features = dict(zip(FEATURES, np.floor(windows.features).T, strict=True))
     labels = _steady_labels(decode(model), features)
     climb_mm = _climb_mm(windows.norm_mg)
