@@ -3,6 +3,9 @@
 The names in `__all__` are the public interface. The modules that they come from are not.
 """
 
+from importlib import import_module as _import_module
+from importlib.util import find_spec as _find_spec
+
 from .accel_streaming import (
     AccelWindow,
     AccelWindower,
@@ -81,3 +84,9 @@ __all__ = [
     "treadmill_statistics",
     "window_features",
 ]
+
+for _family in ("waves", "scg", "monitor", "read"):
+    if _find_spec(f".names_{_family}", __name__):
+        _names = _import_module(f".names_{_family}", __name__)
+        globals().update({name: getattr(_names, name) for name in _names.__all__})
+        __all__ += _names.__all__

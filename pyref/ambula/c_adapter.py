@@ -14,7 +14,7 @@ _C_TYPES = {
     "i32": "int32_t",
     "u32": "uint32_t",
 }
-_MAX_INPUT_COUNT = 255
+_MAX_INPUT_COUNT = 2048
 
 DIGEST_SOURCE = """
 static inline uint32_t digest(const int16_t *words, uint16_t count)

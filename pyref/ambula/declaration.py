@@ -31,6 +31,10 @@ class Status(IntEnum):
     BAD_MEMORY = 7
     BAD_AXIS = 8
     BAD_MODEL = 9
+    BAD_METHOD = 10
+    BAD_ENSEMBLE = 11
+    BAD_STAGES = 12
+    BAD_QUEUE = 13
 
 
 def words_of(type_name: str) -> int:
@@ -101,7 +105,7 @@ class Setting:
 class Stage:
     name: str
     revision: int  # changes whenever an output or tap does
-    per: Literal["sample", "beat", "window"]
+    per: Literal["sample", "beat", "window", "ensemble"]
     settings: tuple[Setting, ...]
     inputs: tuple[Field, ...]
     taps: tuple[Field, ...]

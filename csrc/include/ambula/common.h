@@ -23,7 +23,11 @@ typedef enum {
     AMB_BAD_FORGETTING = 6,
     AMB_BAD_MEMORY = 7,
     AMB_BAD_AXIS = 8,
-    AMB_BAD_MODEL = 9
+    AMB_BAD_MODEL = 9,
+    AMB_BAD_METHOD = 10,
+    AMB_BAD_ENSEMBLE = 11,
+    AMB_BAD_STAGES = 12,
+    AMB_BAD_QUEUE = 13
 } amb_status;
 
 #endif

@@ -8,7 +8,7 @@ import typer
 
 from .. import __version__
 from ..errors import AmbulaError
-from . import boards, recordings, score, train, vectors
+from . import budget, recordings, score, train, vectors, verify
 
 app = typer.Typer(
     add_completion=False,
@@ -19,8 +19,8 @@ app = typer.Typer(
 app.command()(recordings.demo)
 app.command()(recordings.run)
 app.command()(score.score)
-app.command()(boards.verify)
-app.command()(boards.budget)
+app.command()(verify.verify)
+app.command()(budget.budget)
 app.add_typer(train.app, name="train")
 app.add_typer(vectors.app, name="vectors")
 

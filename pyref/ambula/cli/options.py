@@ -1,9 +1,17 @@
 """Options that several commands share."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
+BOARD_HELP = "atmega1284p, atmega328p or msp430f6638"
+Source = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="Build this changed copy of csrc.")
+]
+Portable = Annotated[
+    bool, typer.Option("--portable", help="Use plain C in place of the tuned kernels.")
+]
 Ecg = Annotated[
     str | None,
     typer.Option(

@@ -1,7 +1,16 @@
 """Every device stage, declared once. Bindings, vectors, firmware and budgets all come from here."""
 
-from .accel import ACCEL_STAGES
-from .arith import ARITH
-from .ecg import ECG_STAGES
+from importlib import import_module
+from importlib.util import find_spec
 
-STAGES = {stage.name: stage for stage in (ARITH, *ECG_STAGES, *ACCEL_STAGES)}
+from ..declaration import Stage
+
+_FAMILIES = ("arith", "ecg", "movement", "waves", "accel", "cancel", "scg", "monitor")
+
+STAGES: dict[str, Stage] = {
+    value.name: value
+    for family in _FAMILIES
+    if find_spec(f".{family}", __name__)
+    for value in vars(import_module(f".{family}", __name__)).values()
+    if isinstance(value, Stage)
+}

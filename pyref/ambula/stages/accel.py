@@ -92,5 +92,3 @@ MOTION = Stage(
     result_type="amb_motion_result",
     sometimes=True,
 )
-
-ACCEL_STAGES = (ACCEL, ACTIVITY, MOTION)

@@ -146,5 +146,3 @@ IMPACT_LOWRANK = _impact(
     lambda c: c["length"] * (c["components"] + 3),
     (Field("weights_uv_q6", "i32", lambda c: c["components"], "weights_uv_q6"),),
 )
-
-ECG_STAGES = (FRONTEND, QRS, QRS_1985, BEAT, ECTOPIC, IMPACT_COVARIANCE, IMPACT_LOWRANK)

@@ -9,7 +9,6 @@ from ...study.simulate import simulate_ecg, to_uv
 from ...trace import Ints
 from ..ecg_chain import ecg_chain
 from ..vector import Vector, make_vector
-from . import qrs
 
 
 def vectors() -> Iterator[Vector]:
@@ -21,7 +20,6 @@ def vectors() -> Iterator[Vector]:
     about = "bigeminy, with settings small enough for 2 KB of RAM"
     yield from ecg_chain("bigeminy-125hz", about, bigeminy.ecg_mv, 125, 24, 4, history_s=1.5)
     yield from _frontend()
-    yield from qrs.vectors()
     yield from _beat()
     yield from _ectopic()
 
