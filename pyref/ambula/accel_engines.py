@@ -23,9 +23,12 @@ def run_accel(engine: str, accel_g: Floats, up: Floats) -> Windows:
         from .ideal.accel import accel
 
         return accel(accel_g, up)
-    found = run_stage(
-        engine, ACCEL, to_counts(accel_g), counts_per_g=COUNTS_PER_G, **up_settings(up)
+    return windows_of(
+        run_stage(engine, ACCEL, to_counts(accel_g), counts_per_g=COUNTS_PER_G, **up_settings(up))
     )
+
+
+def windows_of(found: dict[str, Ints]) -> Windows:
     squares = found["energy_high"] * 2.0**32 + found["energy_low"]
     return Windows(
         found["dc_counts"] / COUNTS_PER_G,
@@ -58,5 +61,10 @@ def run_motion(
     if rotations is not None:
         matrices[:] = np.rint(2**14 * rotations).reshape(-1, 9)
     rotate = int(rotations is not None)
-    found = run_stage(engine, MOTION, to_counts(accel_g), matrices, fs_hz=fs_hz, rotate=rotate)
+    return motion_of(
+        run_stage(engine, MOTION, to_counts(accel_g), matrices, fs_hz=fs_hz, rotate=rotate)
+    )
+
+
+def motion_of(found: dict[str, Ints]) -> tuple[Floats, Floats]:
     return found["beta_counts"] / COUNTS_PER_G, found["gamma_counts_s2_q11"] / 2**11 / COUNTS_PER_G

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from . import arguments
 from .errors import InputError
+from .resampling import resampled
 from .trace import Flags, Floats
 
 _MIN_HZ, _MAX_HZ = 25, 20_000
@@ -69,14 +70,9 @@ def up_vector(up: str | ArrayLike) -> Floats:
 
 def resample(accel_g: Floats, fs: float, wanted_hz: int) -> tuple[Floats, float]:
     """Also returns the rate reached, which is within 0.1 % of the one wanted."""
-    ratio = Fraction(wanted_hz / fs).limit_denominator(1000)
-    if ratio == 1 or not len(accel_g):
-        return accel_g, fs * float(ratio)
-    from scipy.signal import resample_poly
+    ratio = rate_ratio(fs, wanted_hz)
+    return resampled(accel_g, ratio)[:], fs * float(ratio)
 
-    def filtered(values: Floats) -> Floats:
-        result: Floats = resample_poly(values, ratio.numerator, ratio.denominator, padtype="edge")
-        return result
 
-    # The filter's gain differs a little from phase to phase, which would put a ripple on gravity.
-    return filtered(accel_g) / filtered(np.ones((len(accel_g), 1))), fs * float(ratio)
+def rate_ratio(fs: float, wanted_hz: float) -> Fraction:
+    return Fraction(wanted_hz / fs).limit_denominator(1000)

@@ -13,12 +13,14 @@ from .activity_model import ActivityModel, model_table
 from .activity_table import FEATURES, LABELS
 from .engines import EngineName, check_engine
 from .errors import InputError
+from .gaps import Gaps
+from .series import Series
 from .stages import accel as stages
 from .trace import Flags, Floats
 from .windows import Windows
 
 _STANDARD_GRAVITY = 9.80665
-_LONGEST_CYCLE_S = 5  # of a body movement, in the paper
+LONGEST_CYCLE_S = 5  # of a body movement, in the paper
 
 
 @dataclass(frozen=True)
@@ -78,8 +80,6 @@ def motion(
 
     `rotation` turns its axes into a fixed frame: one 3 × 3 matrix, or one for each sample.
     """
-    from scipy.ndimage import maximum_filter1d
-
     check_engine(engine)
     fs = accel_rate(fs)
     values, missing = prepare_accel(accel_g, needs_gravity=False)
@@ -98,11 +98,22 @@ def motion(
     measures = run_motion(
         engine, values[order], round(stage_fs), None if rotations is None else rotations[order]
     )
-    times = np.arange(len(missing)) * (stage_fs / fs)
-    beta, gamma_g_s2 = (np.interp(times, np.arange(len(values)), each[half:]) for each in measures)
+    return Motion(*motion_from(np.column_stack(measures)[half:], stage_fs, 0, missing, fs))
+
+
+def motion_from(
+    measures: Series, stage_fs: float, start: int, missing: Flags, fs: float
+) -> list[Floats]:
+    """β, γ and extent from the stage's β and γ. `missing` covers the samples from `start` on."""
+    from scipy.ndimage import maximum_filter1d
+
+    times = np.arange(start, start + len(missing)) * (stage_fs / fs)
+    first = min(int(times[0]), len(measures) - 1)
+    known = measures[first : int(times[-1]) + 2]
+    beta, gamma_g_s2 = (np.interp(times, first + np.arange(len(known)), each) for each in known.T)
     gamma = gamma_g_s2 * _STANDARD_GRAVITY * (round(stage_fs) / stage_fs) ** 2
-    extent = maximum_filter1d(gamma, round(_LONGEST_CYCLE_S * fs))
-    return Motion(*(np.where(missing, np.nan, each) for each in (beta, gamma, extent)))
+    extent = maximum_filter1d(gamma, round(LONGEST_CYCLE_S * fs))
+    return [np.where(missing, np.nan, each) for each in (beta, gamma, extent)]
 
 
 def cut_windows(
@@ -113,12 +124,8 @@ def cut_windows(
     fs, direction = accel_rate(fs), up_vector(up)
     values, missing = prepare_accel(accel_g, needs_gravity=True)
     values, stage_fs = resample(values, fs, stages.ACCEL_HZ)
-    starts = np.arange(0, len(values) - stages.WINDOW_SAMPLES + 1, stages.HOP_SAMPLES)
-    gaps_s = np.flatnonzero(missing) / fs
-    first, last = np.searchsorted(
-        gaps_s, np.add.outer([0, stages.WINDOW_SAMPLES], starts) / stage_fs
-    )
-    if len(starts):
+    time_s, gap = window_times(len(values), stage_fs, Gaps.of(missing), fs)
+    if len(time_s):
         mirrored = np.pad(values, ((0, stages.HOP_SAMPLES), (0, 0)), mode="symmetric")
         windows = run_accel(engine, mirrored, direction)
     else:
@@ -128,7 +135,15 @@ def cut_windows(
             np.empty(0),
             *(np.empty((0, n)) for n in (len(FEATURES), 3, 4)),
         )
-    return (starts + stages.WINDOW_SAMPLES / 2) / stage_fs, first != last, windows
+    return time_s, gap, windows
+
+
+def window_times(samples: int, stage_fs: float, gaps: Gaps, fs: float) -> tuple[Floats, Flags]:
+    """The centre of each window of `samples` at `stage_fs`, and whether it has a gap."""
+    starts = np.arange(0, samples - stages.WINDOW_SAMPLES + 1, stages.HOP_SAMPLES)
+    edges = np.add.outer([0, stages.WINDOW_SAMPLES], starts) * (fs / stage_fs)
+    first, stop = np.ceil(edges - 1e-6).astype(np.int64)
+    return (starts + stages.WINDOW_SAMPLES / 2) / stage_fs, gaps.touch(first, stop)
 
 
 def features_of(time_s: Floats, gap: Flags, windows: Windows) -> WindowFeatures:

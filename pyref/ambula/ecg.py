@@ -1,6 +1,7 @@
 """Beats, heart rate and the impact signal from a whole ECG in millivolts."""
 
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -20,15 +21,18 @@ from .ecg_engines import (
 from .engines import EngineName, check_config, check_engine
 from .errors import InputError
 from .frames import spans_of
+from .gaps import Gaps
 from .stages import STAGES
 from .stages import ecg as stages
 from .trace import Flags, Floats, Ints
 
 _MAX_MV = 2**23 // COUNTS_PER_MV
 _RANGE_MV = 65.5  # of the front end's output
-_FLUSH_S = 2.5  # the detector may need this much signal after a beat to report it
-_FLAT_S, _EDGE_S = 2, 0.025
+FLUSH_S = 2.5  # the detector may need this much signal after a beat to report it
+FLAT_S, _EDGE_S = 2, 0.025
 _UNIT_CHECK_S = 2
+
+FrameMeasures = tuple[Flags, Floats, Floats, Flags]  # ectopic, impact and residual in µV, settled
 
 
 @dataclass(frozen=True)
@@ -104,20 +108,28 @@ def impact(
     else:
         sample = _checked_beats(beats, len(bridged_mv))
 
+    def measure(whole: Flags) -> FrameMeasures:
+        ecg_uv = chosen.frontend(bridged_mv, fs_hz)
+        frames = chosen.beat(ecg_uv, fs_hz, sample, config["length"]).select(whole)
+        ectopic = chosen.ectopic(frames, fs_hz)
+        model = method, config["components"], forgetting
+        return ectopic, *chosen.impact(frames.points_uv, ectopic, *model)
+
+    return impact_of(sample, Gaps.of(missing), fs_hz, measure)
+
+
+def impact_of(
+    sample: Ints, gaps: Gaps, fs_hz: int, measure: Callable[[Flags], FrameMeasures]
+) -> Impact:
+    """`measure` is told which beats have a frame without gaps, and measures those."""
     impact_mv, residual_mv = np.full((2, len(sample)), np.nan)
     ectopic, reliable = np.zeros((2, len(sample)), bool)
     reach = spans_of(sample, fs_hz) // 2
-    gaps = np.flatnonzero(missing)
-    whole = np.searchsorted(gaps, sample - reach) == np.searchsorted(gaps, sample + reach, "right")
+    whole = ~gaps.touch(sample - reach, sample + reach + 1)
     if whole.any():
-        ecg_uv = chosen.frontend(bridged_mv, fs_hz)
-        frames = chosen.beat(ecg_uv, fs_hz, sample, config["length"]).select(whole)
-        ectopic[whole] = chosen.ectopic(frames, fs_hz)
-        impact_uv, residual_uv, reliable[whole] = chosen.impact(
-            frames.points_uv, ectopic[whole], method, config["components"], forgetting
-        )
+        ectopic[whole], impact_uv, residual_uv, reliable[whole] = measure(whole)
         impact_mv[whole], residual_mv[whole] = impact_uv / 1000, residual_uv / 1000
-        reliable &= (sample >= reach) & (sample + reach < len(bridged_mv))
+        reliable &= (sample >= reach) & (sample + reach < gaps.length)
     # An empty model or half a frame leaves a large residual, which says nothing about motion.
     if reliable.any():
         doubtful = whole & ~reliable
@@ -159,13 +171,17 @@ def prepare_ecg(ecg_mv: ArrayLike, fs_hz: int) -> tuple[Floats, Flags]:
             return np.zeros(len(values)), missing
         values = np.interp(np.arange(len(values)), np.flatnonzero(~missing), values[~missing])
         largest_mv = _largest(values)
+    check_ecg_range(largest_mv)
+    _warn_of_wrong_unit(values, fs_hz)
+    return values, missing
+
+
+def check_ecg_range(largest_mv: float) -> None:
     if largest_mv > _MAX_MV:
         raise InputError(
             f"the ECG reaches {largest_mv:.6g} mV, beyond the limit of {_MAX_MV} mV: "
             "is it in µV or ADC counts?"
         )
-    _warn_of_wrong_unit(values, fs_hz)
-    return values, missing
 
 
 def _largest(values: Floats) -> float:
@@ -188,14 +204,14 @@ def _warn_of_wrong_unit(ecg_mv: Floats, fs_hz: int) -> None:
 def _detect(engine: str, stage: Stage, ecg_mv: Floats, missing: Flags, fs_hz: int) -> Ints:
     if not len(ecg_mv):
         return np.empty(0, np.int64)
-    beats = find_beats(engine, stage, ecg_mv, round(_FLUSH_S * fs_hz), fs_hz)
+    beats = find_beats(engine, stage, ecg_mv, round(FLUSH_S * fs_hz), fs_hz)
     beats = beats[(beats >= 0) & (beats < len(ecg_mv))]
-    return beats[~missing[beats] & ~_by_flat_line(ecg_mv, beats, fs_hz)]
+    return beats[~missing[beats] & ~by_flat_line(ecg_mv, beats, fs_hz)]
 
 
-def _by_flat_line(ecg_mv: Floats, beats: Ints, fs_hz: int) -> Flags:
+def by_flat_line(ecg_mv: Floats, beats: Ints, fs_hz: int) -> Flags:
     """A wave that an outage cuts in two can pass for a beat at the outage's edge."""
-    width, reach = _FLAT_S * fs_hz, round(_EDGE_S * fs_hz)
+    width, reach = FLAT_S * fs_hz, round(_EDGE_S * fs_hz)
     flat = np.zeros(len(beats), bool)
     for starts in (beats - reach - width, beats + reach):
         within = (starts >= 0) & (starts + width < len(ecg_mv))

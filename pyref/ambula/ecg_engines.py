@@ -106,8 +106,8 @@ class Fixed:
             components=components,
             forgetting_q14=forgetting_q14(forgetting),
         )
-        return (
-            found["impact_uv_q6"] / Q6,
-            found["residual_uv_q6"] / Q6,
-            found["settled"].astype(bool),
-        )
+        return impact_uv_of(found)
+
+
+def impact_uv_of(found: dict[str, Ints]) -> tuple[Floats, Floats, Flags]:
+    return found["impact_uv_q6"] / Q6, found["residual_uv_q6"] / Q6, found["settled"].astype(bool)

@@ -5,21 +5,17 @@ from typing import Annotated, Any
 
 import typer
 
-from .options import Accel, Ecg, Engine, Up, parse_up
+from ..io.read_options import ReadOptions
+from .input_options import RECORD_HELP, reads_recordings
+from .options import Engine, Up, parse_up
 
 
+@reads_recordings()
 def run(
-    record: Annotated[Path, typer.Argument(help="A WFDB record, with or without its suffix.")],
+    record: Annotated[Path, typer.Argument(help=RECORD_HELP)],
     out: Annotated[Path, typer.Option(metavar="DIR", help="Where the results go.")],
+    reading: ReadOptions,
     engine: Engine = "c",
-    fs: Annotated[
-        float | None,
-        typer.Option(
-            metavar="HZ", help="Overrides the header's rate of the ECG, or else the accelerometer."
-        ),
-    ] = None,
-    ecg: Ecg = None,
-    accel: Accel = None,
     up: Up = "+x",
     method: Annotated[str, typer.Option(metavar="M", help="covariance or lowrank.")] = "covariance",
     activity_model: Annotated[
@@ -29,7 +25,7 @@ def run(
     """Find the beats, impact, activity and motion of a recording, as far as its channels allow."""
     from ..activity_model import ActivityModel
     from ..io.analysis import Options, analyse, save_results
-    from ..io.wfdb_record import Record
+    from ..io.reading import read_for_stages
 
     shipped = activity_model in ("default", "published")
     options = Options(
@@ -38,8 +34,8 @@ def run(
         parse_up(up),
         activity_model if shipped else ActivityModel.load(activity_model),
     )
-    signals = Record(record).signals(ecg, accel)
-    analysis = analyse(record.name, signals if fs is None else signals.at_rate(fs), options)
+    signals = read_for_stages(record, reading)
+    analysis = analyse(record.name, signals, options)
     files = analysis.files
     save_results(out, files)
     _print_summary(analysis.summary)

@@ -7,7 +7,10 @@ from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import typer
 
+from ..io.read_options import ReadOptions
+from .input_options import reads_recordings
 from .options import Engine, Json
+from .progress import progress
 
 if TYPE_CHECKING:
     from ..study.beat_score import BeatScore
@@ -23,12 +26,13 @@ _HEADINGS = {
 }
 
 
+@reads_recordings("ecg")
 def score(
     records: Annotated[
         list[Path],
-        typer.Argument(metavar="RECORD...", help="Annotated WFDB records, or folders of them."),
+        typer.Argument(metavar="RECORD...", help="Annotated recordings, or folders of them."),
     ],
-    ecg: Annotated[str, typer.Option(metavar="CH", help="ECG channel, by name or number.")] = "0",
+    reading: ReadOptions,
     annotator: Annotated[
         str, typer.Option(metavar="SUFFIX", help="Of the reference annotations.")
     ] = "atr",
@@ -40,11 +44,14 @@ def score(
     """Score the beat detector against each record's annotations, and pooled.
 
     Beats are matched one to one within 150 ms. The last second and any flutter are left out.
+    Of a WFDB record, the first channel is scored unless --ecg names another.
     """
     from ..io.scoring import Scorer
     from ..study.beat_score import BeatScore
 
-    scores = Scorer(ecg, annotator, cast(Any, rules), cast(Any, engine), skip).score_all(records)
+    scorer = Scorer(reading, annotator, cast(Any, rules), cast(Any, engine), skip)
+    with progress("Scoring", len(scorer.records(records))) as advance:
+        scores = scorer.score_all(records, advance)
     names_differ = len({path.name for path in scores}) == len(scores)
     rows = {p.name if names_differ else str(p): _figures(each) for p, each in scores.items()}
     pooled = _figures(sum(scores.values(), BeatScore()))

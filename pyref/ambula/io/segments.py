@@ -1,10 +1,10 @@
-"""Labelled accelerometer recordings: WFDB records beside a `segments.csv`."""
+"""Labelled accelerometer recordings: files of any format beside a `segments.csv`."""
 
-import codecs
 import csv
 from collections.abc import Sequence
+from dataclasses import replace
 from fnmatch import fnmatchcase
-from itertools import groupby
+from itertools import dropwhile, groupby
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,7 +14,9 @@ from ..accelerometer import cut_windows
 from ..activity_table import LABELS, STEADY_LABELS
 from ..errors import InputError
 from ..study.activity_training import SETTLING_S, Clip, steady_label
-from .wfdb_record import Record
+from .formats.text_lines import decode
+from .read_options import NONE, ReadOptions
+from .reading import read_for_stages
 
 _COLUMNS = ("record", "start", "end", "label")
 
@@ -29,10 +31,10 @@ class Segment(NamedTuple):
 
 def read_segments(folder: Path) -> list[Segment]:
     path = folder / "segments.csv"
-    rows = _numbered_rows(path)
-    header = [name.lower() for name in rows[0][1]] if rows else []
-    if not set(_COLUMNS) <= set(header):
+    rows = list(dropwhile(lambda row: not _is_header(row[1]), _numbered_rows(path)))
+    if not rows:
         raise InputError(f"{path} must start with the header {','.join(_COLUMNS)}")
+    header = [name.lower() for name in rows[0][1]]
     segments = []
     for number, row in rows[1:]:
         cells = dict(zip(header, row, strict=False))
@@ -46,21 +48,23 @@ def read_segments(folder: Path) -> list[Segment]:
     return segments
 
 
+def _is_header(cells: list[str]) -> bool:
+    return set(_COLUMNS) <= {cell.lower() for cell in cells}
+
+
 def _numbered_rows(path: Path) -> list[tuple[int, list[str]]]:
     """Those that are not empty, with their line numbers."""
     try:
-        content = path.read_bytes()
-        wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-        text = content.decode("utf-16" if wide else "utf-8-sig")
-        delimiter = max(",;\t", key=text.strip().partition("\n")[0].count)
+        text = decode(path.read_bytes())
+        delimiter = max(",;\t|", key=text.count)
         rows = [
             [cell.strip() for cell in row]
             for row in csv.reader(text.splitlines(), delimiter=delimiter)
         ]
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
-    except (UnicodeDecodeError, csv.Error):
-        raise InputError(f"{path} is not delimited text in UTF-8 or UTF-16") from None
+    except csv.Error:
+        raise InputError(f"{path} is not delimited text") from None
     return [(number, row) for number, row in enumerate(rows, 1) if any(row)]
 
 
@@ -74,9 +78,14 @@ def _sample_number(cell: str) -> int:
 
 
 def read_clips(
-    folder: Path, rules: Sequence[str], channels: str | None = None, up: str | ArrayLike = "+x"
+    folder: Path,
+    rules: Sequence[str],
+    reading: ReadOptions | str | None = None,
+    up: str | ArrayLike = "+x",
 ) -> list[Clip]:
     """Each rule is PATTERN=LABEL or PATTERN=skip, and the first that matches counts."""
+    options = reading if isinstance(reading, ReadOptions) else ReadOptions(accel=reading)
+    options = replace(options, ecg=NONE, scg=NONE)
     segments = read_segments(folder)
     labels = {label: _translate(label, rules) for label in sorted({s.label for s in segments})}
     if unknown := [label for label, result in labels.items() if result not in (*LABELS, "skip")]:
@@ -88,7 +97,8 @@ def read_clips(
     for name, group in groupby(
         (s for s in segments if labels[s.label] != "skip"), lambda s: s.record
     ):
-        accel = Record(folder / name).accel_g(channels)
+        accel = read_for_stages(folder / name, options).accel
+        assert accel
         for segment in group:
             if segment.end > len(accel.values):
                 raise InputError(

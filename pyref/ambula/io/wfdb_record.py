@@ -11,6 +11,8 @@ import numpy as np
 
 from ..errors import InputError
 from ..trace import Floats, Ints
+from .signals import Channel as Channel
+from .signals import Signals as Signals
 
 _BEAT_SYMBOLS = list("NLRBAaJSVrFejnE/fQ?")
 _ECG_NAME = re.compile(
@@ -21,27 +23,6 @@ _G_PER_UNIT = {"g": 1.0, "mg": 1e-3} | dict.fromkeys(
     ("m/s2", "m/s^2", "m/s²", "m/s/s", "ms-2"), 1 / 9.80665
 )
 _MV_PER_UNIT = {"mv": 1.0, "uv": 1e-3, "µv": 1e-3, "μv": 1e-3, "v": 1e3}
-
-
-@dataclass(frozen=True)
-class Channel:
-    name: str
-    fs: float
-    values: Floats
-
-
-@dataclass(frozen=True)
-class Signals:
-    ecg: Channel | None
-    accel: Channel | None
-
-    def at_rate(self, fs: float) -> "Signals":
-        """With the first at `fs`, and the other in the same proportion to it as before."""
-        stated_fs = next(channel.fs for channel in (self.ecg, self.accel) if channel)
-        channels = (self.ecg, self.accel)
-        return Signals(
-            *(c and Channel(c.name, fs * (c.fs / stated_fs), c.values) for c in channels)
-        )
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,101 @@
+"""How a line of text is cut into cells, and how a cell spells a number or a time."""
+
+import csv
+import re
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from math import nan
+
+_SHEET_ERROR = r"#(n/a|nv|name\?|[a-z/0]+!)"
+_MISSING = re.compile(
+    rf"|-?nan|<?na>?|n/a|null|none|nil|missing|ovf|\\n|--?|[.?]|{_SHEET_ERROR}", re.IGNORECASE
+)
+_COMMENT = re.compile(rf"\s*(?!{_SHEET_ERROR})(#|//|%)", re.IGNORECASE)
+_NUMBER = re.compile(r"[-+]?(\d[\d.,' ]*|[.,]\d+)(e[-+]?\d+)?|0x[\da-f]+|[-+]?inf", re.IGNORECASE)
+_CLOCK = re.compile(
+    r"\[?(?:\w+[/. -]\w+[/.,-]? ?\d+[ T])?(?:(\d+):)?(\d+):(\d\d(?:[.,]\d+)?)(?:Z|[-+][\d:]+)?\]?"
+)
+_GROUPED = {
+    mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}([{other}' ]\d{{3}})+([{mark}]\d*)?")
+    for mark, other in (".,", ",.")
+}
+LABEL = re.compile(r"(?<![\w.:-])([^\W\d][\w/()\[\]²^]*)\s*[:=]\s*")
+WHITESPACE = " "
+
+
+def is_comment(line: str) -> bool:
+    return bool(_COMMENT.match(line))
+
+
+def uncommented(line: str) -> str:
+    return _COMMENT.sub("", line, count=1).lstrip("# ") if is_comment(line) else line
+
+
+def is_missing(cell: str) -> bool:
+    return not cell or bool(_MISSING.fullmatch(cell))
+
+
+def is_number(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(cell))
+
+
+def is_clock(cell: str) -> bool:
+    return bool(_CLOCK.fullmatch(cell))
+
+
+def is_value(cell: str) -> bool:
+    return is_number(cell) or is_clock(cell)
+
+
+def is_grouped(cell: str, decimal_mark: str) -> bool:
+    """As 1,234.5 is, if the decimal mark is a point."""
+    return bool(_GROUPED[decimal_mark].fullmatch(cell))
+
+
+def clock_seconds(cell: str) -> float:
+    """An ISO date counts; any other is left out, so that the time wraps at midnight."""
+    cell = cell.strip(" '\"")
+    if is_missing(cell):
+        return nan
+    if not (match := _CLOCK.fullmatch(cell)):
+        raise ValueError(cell)
+    if cell[4:5] == "-" and cell[7:8] == "-":
+        moment = datetime.fromisoformat(cell)
+        return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
+    return 3600 * int(match[1] or 0) + 60 * int(match[2]) + float(match[3].replace(",", "."))
+
+
+@dataclass(frozen=True)
+class Dialect:
+    delimiter: str
+    decimal_mark: str = "."
+    labelled: bool = False  # each value follows its name, as in "ecg:512"
+
+    def cells(self, line: str) -> list[str]:
+        line = line.replace(" -> ", self.delimiter)  # after the Arduino monitor's time stamp
+        if self.labelled:
+            line = LABEL.sub("", line)
+        if self.delimiter == WHITESPACE:
+            line = " ".join(line.split())
+        if '"' in line:
+            cells = next(
+                csv.reader([line[:100_000]], delimiter=self.delimiter, skipinitialspace=True)
+            )
+        else:
+            cells = line.split(self.delimiter)
+        return [cell.strip().strip("'").strip() for cell in cells]
+
+    def number(self, cell: str) -> float:
+        """NaN for a missing value. Raises ValueError for anything else that is not a number."""
+        if self.decimal_mark == "." or "." not in cell:
+            try:
+                return float(cell if self.decimal_mark == "." else cell.replace(",", "."))
+            except ValueError:
+                pass
+        if is_missing(cell):
+            return nan
+        if is_grouped(cell, self.decimal_mark):
+            return float(re.sub(rf"[^-\d{self.decimal_mark}]", "", cell).replace(",", "."))
+        if cell[:2].lower() == "0x":
+            return int(cell[:18], 16)
+        raise ValueError(cell)

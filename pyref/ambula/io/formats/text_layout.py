@@ -1,0 +1,217 @@
+"""Working out a text table's delimiter, header and decimal mark from its first lines."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from ...errors import InputError
+from .. import limits
+from ..units import is_unit, split_unit
+from .source import Column
+from .text_cells import (
+    LABEL,
+    WHITESPACE,
+    Dialect,
+    is_clock,
+    is_comment,
+    is_grouped,
+    is_missing,
+    is_number,
+    is_value,
+    uncommented,
+)
+
+_DELIMITERS = ("\t", ";", "|", ",", WHITESPACE)
+_ONE_COLUMN = "\x1f"  # a delimiter that never comes
+_LINES_JUDGED = 400
+_RATE = re.compile(
+    r"(?:\bfs|sampl\w*[ _-]?(?:rate|freq\w*))(?:[ _]?[(\[]?hz[)\]]?)?[\s\"':=,;]+"
+    r"(\d+(?:\.\d+|,\d\d?(?!\d))?)(?![.,]?\d)\s*(k?)",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True)
+class Layout:
+    dialect: Dialect
+    columns: list[Column]
+    first_row: int  # the index of its line
+    headings: list[list[str]]  # the rows of names and units, which a log may repeat
+    ragged: bool  # rows leave out the empty cells at their end
+    double_spaced: bool
+
+
+def find_layout(path: Path, lines: list[str], decimal: str | None) -> Layout:
+    candidates = [line for line in lines if re.search(r"\d", line) and not is_comment(line)]
+    judged = candidates[:: 1 + len(candidates) // _LINES_JUDGED]
+    dialect = _dialect(judged)
+    if dialect.delimiter == "," and _is_one_column(lines, judged, decimal):
+        dialect = Dialect(_ONE_COLUMN)
+    rows = [cells for cells in map(dialect.cells, judged) if _is_data(cells)]
+    if not rows:
+        raise InputError(f"{path} holds no rows of numbers")
+    widths = Counter(map(len, rows))
+    usual_width = max(widths, key=lambda width: (widths[width], width))
+    ragged = widths[usual_width] < 0.9 * len(rows) and len(rows) > 20
+    width = max(w for w in widths if widths[w] >= 0.02 * len(rows)) if ragged else usual_width
+    limits.check_channels(path, width)
+    by_column = [[row[i] for row in rows if i < len(row)] for i in range(width)]
+    numeric = [_is_mostly_values(cells) for cells in by_column]
+
+    first_row = _first_row(lines, dialect, numeric, ragged)
+    if dialect.labelled:
+        headings, names = [], _labels(judged, width)
+    else:
+        headings = _headings(lines[:first_row], dialect, width)
+        names = headings[0] if headings else []
+    if ragged and not names:
+        raise InputError(f"{path} has no header, and its rows differ in their number of cells")
+    units = [unit.strip("()[]") for unit in headings[1]] if len(headings) > 1 else []
+    fs = _stated_rate(lines[:first_row])
+    columns = []
+    for index, cells in enumerate(by_column):
+        name = "".join(names[index : index + 1]) or str(index)
+        unit = "".join(units[index : index + 1])
+        clock = sum(map(is_clock, cells)) > len(cells) / 2
+        unit_found = "s" if clock else unit if is_unit(unit) else split_unit(name)[1]
+        is_padding = name == str(index) and not any(cells)
+        columns.append(Column(name, unit_found, fs, numeric[index] and not is_padding, clock))
+
+    mark = _decimal_mark(path, by_column, dialect, decimal)
+    body = lines[first_row:-1]
+    double_spaced = len(body) > 2 and not any(line.strip() for line in body[1::2])
+    dialect = replace(dialect, decimal_mark=mark)
+    return Layout(dialect, columns, first_row, headings, ragged, double_spaced)
+
+
+def _is_data(cells: list[str]) -> bool:
+    return any(map(is_value, cells))
+
+
+def _is_mostly_values(cells: list[str]) -> bool:
+    present = [cell for cell in cells if not is_missing(cell)]
+    return sum(map(is_value, present)) >= len(present) / 2
+
+
+def _dialect(lines: list[str]) -> Dialect:
+    """The first delimiter that parts most lines into cells of which some are numbers."""
+    labelled = sum(bool(re.search(LABEL.pattern + r"[-+.\d]", line)) for line in lines)
+    for delimiter in _DELIMITERS:
+        dialect = Dialect(delimiter, labelled=labelled > len(lines) / 2)
+        rows = [dialect.cells(line) for line in lines if delimiter in line or " -> " in line]
+        if sum(len(cells) > 1 and _is_data(cells) for cells in rows) > len(lines) / 2:
+            return dialect
+    return replace(dialect, delimiter=_ONE_COLUMN)
+
+
+def _is_one_column(lines: list[str], judged: list[str], decimal: str | None) -> bool:
+    """ "0,125" is one number or two. One name above it, or "-0," or ",05" in it, says one."""
+    numbers = [line.strip() for line in judged if is_number(line.strip())]
+    if not numbers or not all(re.fullmatch(r"[-+]?\d+(,\d+([eE].*)?)?", each) for each in numbers):
+        return False
+    if decimal:
+        return decimal == "comma"
+    start = next(i for i, line in enumerate(lines) if is_number(line.strip()))
+    heading = next((line for line in reversed(lines[:start]) if line.strip()), None)
+    if heading is not None and (split_unit(heading)[1] or " " not in heading.strip()):
+        return "," not in heading
+    return "," not in (heading or "") and any(re.search(r"^-0,|,0\d", each) for each in numbers)
+
+
+def _first_row(lines: list[str], dialect: Dialect, numeric: list[bool], ragged: bool) -> int:
+    """The first of the rows that fit the columns. Numbers above a header are not among them."""
+
+    def fits(cells: list[str]) -> bool:
+        wanted = [cell for cell, is_numeric in zip(cells, numeric, strict=False) if is_numeric]
+        return (
+            (ragged or len(cells) == len(numeric))
+            and all(is_value(cell) or is_missing(cell) for cell in wanted)
+            and _is_data(wanted)
+        )
+
+    first, run = None, 0
+    for index, line in enumerate(lines):
+        cells = dialect.cells(line)
+        if is_comment(line) or not any(cells):
+            continue
+        if fits(cells):
+            first, run = index if first is None else first, run + 1
+            if run > 8:
+                break
+        elif sum(bool(c) and not is_value(c) for c in cells) >= max(2, sum(numeric)):
+            first, run = None, 0
+    first = first or 0
+    while first and _is_faulty_row(lines[first - 1], dialect, len(numeric)):
+        first -= 1
+    return first
+
+
+def _is_faulty_row(line: str, dialect: Dialect, width: int) -> bool:
+    """With values missing or spoilt, as the first rows may have too."""
+    cells = dialect.cells(line)
+    if len(cells) != width or is_comment(line):
+        return False
+    if all(map(is_missing, cells)):
+        return any(map(str.isalpha, line))
+    return all(re.search(r"\d", cell) or is_missing(cell) for cell in cells) and _is_data(cells)
+
+
+def _headings(above: list[str], dialect: Dialect, width: int) -> list[list[str]]:
+    """The nearest row of names, and the row of units if one follows it."""
+    units: list[list[str]] = []
+    for line in reversed(above):
+        text = uncommented(line)
+        cells = dialect.cells(text)
+        if dialect.delimiter == WHITESPACE and len(cells) != width:
+            cells = re.findall(r"[^\s,;]+(?:\s+[(\[][^)\]]*[)\]])?", text)
+        named = [cell for cell in cells if re.search(r"[^\W\d_]", cell) and not is_missing(cell)]
+        while len(cells) > width and not cells[-1]:
+            cells.pop()
+        if not named or len(named) < (width - 1) / 2 or not width - 1 <= len(cells) <= width + 8:
+            continue
+        is_prose = width == 1 and (len(text.split()) > 3 or re.search(r"\d\.\d|\d\d", text))
+        if _RATE.search(text) or (is_prose and not split_unit(cells[0])[1]):
+            continue
+        if not units and sum(is_unit(cell.strip("()[]")) for cell in named) >= len(named) / 2:
+            units = [cells]
+            continue
+        return [cells, *units]
+    return units * 2
+
+
+def _labels(lines: list[str], width: int) -> list[str]:
+    labels = Counter(tuple(LABEL.findall(line)) for line in lines).most_common(1)[0][0]
+    return [""] * (width - len(labels)) + list(labels[-width:])
+
+
+def _stated_rate(above: list[str]) -> float | None:
+    """As in "# fs = 250" or "Sample Rate,512 hertz". Two different rates are as good as none."""
+    rates = {
+        float(match[1].replace(",", ".")) * (1000 if match[2] else 1)
+        for match in _RATE.finditer("\n".join(above))
+    }
+    return rates.pop() if len(rates) == 1 else None
+
+
+def _decimal_mark(path: Path, columns: list[list[str]], dialect: Dialect, given: str | None) -> str:
+    if given:
+        return "," if given == "comma" else "."
+    numbers = [[cell for cell in cells if is_number(cell)] for cells in columns]
+    marked = {mark: [cell for cells in numbers for cell in cells if mark in cell] for mark in ".,"}
+    for mark, other in (".,", ",."):
+        if any(not is_grouped(cell, other) for cell in marked[mark]):
+            return mark
+    # Every mark is followed by three digits. Whole numbers in the hundreds beside them, or
+    # commas without semicolons, suggest that it parts thousands.
+    mark = "," if marked[","] else "."
+    for cells in numbers:
+        doubtful = [cell for cell in cells if mark in cell]
+        hundreds = any(re.fullmatch(r"[-+]?[1-9]\d\d", cell) for cell in cells)
+        unusual = mark == "," and dialect.delimiter != ";"
+        if doubtful and (hundreds or unusual or doubtful[0].count(mark) > 1):
+            raise InputError(
+                f"{path} holds {doubtful[0]}, which may have a decimal mark or a thousands "
+                "separator: give --decimal point or --decimal comma"
+            )
+    return mark

@@ -1,0 +1,125 @@
+"""From a file in any format to its ECG, acceleration and SCG."""
+
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+
+from .. import arguments
+from ..errors import InputError
+from ..series import head, mapped
+from ..trace import Floats
+from . import scales
+from .channel_names import Choice, choose
+from .formats import open_source
+from .formats.source import Source
+from .read_options import ChannelName, ReadOptions
+from .signals import Recording, Signals, Track
+from .timing import at_stated_rates, by_time_column
+
+_LARGEST_VALUE = 1e30  # beyond it, as with infinity, a sample counts as missing
+
+
+def read(
+    path: str | os.PathLike[str],
+    fs: float | None = None,
+    *,
+    ecg: ChannelName | None = None,
+    accel: str | Sequence[ChannelName] | None = None,
+    scg: ChannelName | None = None,
+    time: ChannelName | None = None,
+    time_unit: str | None = None,
+    ecg_unit: str | None = None,
+    accel_unit: str | None = None,
+    scg_unit: str | None = None,
+    counts_per_mv: float | None = None,
+    counts_per_g: float | None = None,
+    decimal: Literal["point", "comma"] | None = None,
+    empty_rows: Literal["skip", "gap"] | None = None,
+    seconds: float | None = None,
+) -> Signals:
+    """The ECG in mV, and acceleration and SCG in g, from WFDB, EDF, BDF, WAV, NumPy or text.
+
+    Channels are found by their usual names, or given by name or number; "none" leaves one out.
+    Each keyword does what the command's flag of that name does. `seconds` reads only the start.
+    """
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"path must be the name of a file, not {type(path).__name__}")
+    options = ReadOptions(
+        *(fs, ecg, accel, scg, time, time_unit, ecg_unit, accel_unit, scg_unit),
+        *(counts_per_mv, counts_per_g, decimal, empty_rows),
+    )
+    with open_recording(Path(path), options, seconds) as recording:
+        return recording.load()
+
+
+def read_for_stages(path: Path, options: ReadOptions, seconds: float | None = None) -> Signals:
+    """With sizes and an ECG rate that the stages take, whatever the file's are."""
+    with open_recording(path, options, seconds) as recording:
+        return recording.for_stages().load()
+
+
+@contextmanager
+def open_recording(
+    path: Path, options: ReadOptions, seconds: float | None = None
+) -> Iterator[Recording]:
+    """Its tracks can be read until the context ends."""
+    if seconds is not None:
+        arguments.number("seconds", seconds, 0, np.inf)
+    with ExitStack() as cleanup:
+        source = open_source(path, options, cleanup)
+        choice = choose(source, options)
+        ecg, accel, scg = _raw_tracks(source, choice, options, cleanup)
+        columns = source.columns
+        tracks = [
+            ecg and scales.scale_ecg(ecg, columns[choice.ecg[0]], options),
+            accel and scales.scale_accel(accel, [columns[i] for i in choice.accel], options),
+            scg and scales.scale_scg(scg, columns[choice.scg[0]], options),
+        ]
+        ecg, accel, scg = (track and _first_seconds(track, seconds) for track in tracks)
+        used = {*choice.ecg, *choice.accel, *choice.scg, choice.time}
+        unused = tuple(column.name for i, column in enumerate(columns) if i not in used)
+        yield Recording(source.path.absolute().name, ecg, accel, scg, source.files, unused)
+
+
+def _raw_tracks(
+    source: Source, choice: Choice, options: ReadOptions, cleanup: ExitStack
+) -> list[Track | None]:
+    """At an even rate, and still in the file's units."""
+    roles = [choice.ecg, choice.accel, choice.scg]
+    groups, time = [group for group in roles if group], choice.time
+    names = [",".join(source.columns[i].name for i in group) for group in groups]
+    for name, group in zip(names, groups, strict=True):
+        if len({source.columns[i].fs for i in group}) > 1:
+            raise InputError(f"the channels {name} of {source.path} differ in rate")
+    loaded = source.load(groups if time is None else [*groups, [time]], time)
+    if not len(loaded[0]):
+        raise InputError(f"{source.path} holds no samples")
+    signals = [mapped(samples, _finite) for samples in loaded[: len(groups)]]
+    if source.is_table:
+        signals = [scales.signed(samples) for samples in signals]
+    if time is None:
+        rated = at_stated_rates(source, groups, signals, options, cleanup)
+    else:
+        stamps = mapped(loaded[-1], _finite)
+        rated = by_time_column(source, source.columns[time], stamps, signals, options, cleanup)
+    tracks = (
+        Track(name, fs, samples if len(group) > 1 else mapped(samples, lambda v: v[:, 0]), "")
+        for name, group, (samples, fs) in zip(names, groups, rated, strict=True)
+    )
+    return [next(tracks) if group else None for group in roles]
+
+
+def _finite(values: Floats) -> Floats:
+    beyond = abs(values) > _LARGEST_VALUE
+    return np.where(beyond, np.nan, values) if beyond.any() else values
+
+
+def _first_seconds(track: Track, seconds: float | None) -> Track:
+    if seconds is None or seconds >= track.duration_s:
+        return track
+    return replace(track, samples=head(track.samples, round(seconds * track.fs)))

@@ -1,0 +1,169 @@
+"""Text as people save it gives the clean file's result, or a line that names the cause."""
+
+import re
+
+import numpy as np
+import pytest
+
+import ambula
+from ambula import InputError
+from ambula.io.formats import text_lines
+from ambula.study.simulate import simulate_ecg
+
+ECG_MV = simulate_ecg(8, 250).ecg_mv.round(3)
+COUNTS = np.rint(512 + 200 * ECG_MV)
+TABLE = "time_s,ecg_mv\n" + "".join(f"{i / 250:.3f},{mv:.3f}\n" for i, mv in enumerate(ECG_MV))
+DUMP = "".join(f"{count:.0f}\n" for count in COUNTS)
+
+
+@pytest.fixture
+def read(tmp_path, monkeypatch):
+    monkeypatch.setattr(text_lines, "_CHUNK_CHARACTERS", 5000)
+
+    def read_text(text, encoding="utf-8", **options):
+        (tmp_path / "a.csv").write_bytes(text.encode(encoding))
+        return ambula.read(tmp_path / "a.csv", **options).ecg
+
+    return read_text
+
+
+def with_line(text, number, line, replacing=0):
+    lines = text.splitlines()
+    lines[number - 1 : number - 1 + replacing] = [line]
+    return "\n".join(lines) + "\n"
+
+
+def each_row(pattern):
+    return "".join(
+        pattern.format(s=i / 250, ms=4 * i, mv=mv, uv=round(1000 * mv)) + "\n"
+        for i, mv in enumerate(ECG_MV)
+    )
+
+
+SAME_AS_TABLE = {
+    "windows": TABLE.replace("\n", "\r\n"),
+    "old mac": TABLE.replace("\n", "\r"),
+    "doubled line ends": TABLE.replace("\n", "\r\r\n"),
+    "tabs": TABLE.replace(",", "\t"),
+    "aligned": TABLE.replace(",", "    "),
+    "padded": TABLE.replace(",", " , "),
+    "semicolons and decimal commas": TABLE.replace(",", ";").replace(".", ","),
+    "quoted decimal commas": re.sub(r"(-?\d+)\.(\d+)", r'"\1,\2"', TABLE),
+    "all quoted": re.sub(r"([^,\n]+)", r'"\1"', TABLE),
+    "title": "Patient 7, lead 2\n\nRecorded 2024-05-01 10:00\n" + TABLE,
+    "padded title": "Session 12,\n,\n" + TABLE,
+    "sep line": "sep=;\n" + TABLE.replace(",", ";"),
+    "header as a comment": "# made by savetxt\n# " + TABLE,
+    "upper case": TABLE.upper(),
+    "empty rows": with_line(with_line(TABLE, 900, ","), 40, "") + "\n,\n\n",
+    "trailing delimiter": TABLE.replace("\n", ",\n"),
+    "no last line end": TABLE.rstrip(),
+    "cut in the time": TABLE + "8.0",
+    "cut in the value": TABLE + "8.000,0.1",
+    "cut at the sign": TABLE + "8.000,-",
+    "total": TABLE + "Total,12.5\n",
+    "footer": TABLE + "End of recording\n",
+    "messages": with_line(with_line(TABLE, 700, "I (2816) batt: 3.9 V"), 300, "time_s,ecg_mv"),
+    "minus signs": TABLE.replace("-", "−"),
+    "row of units": "'Elapsed time','II'\n'hh:mm:ss.mmm','uV'\n" + each_row("'0:{s:06.3f}',{uv}"),
+    "dates": "timestamp,ECG [µV]\n" + each_row("2024-05-01T23:59:{s:06.3f}Z,{uv}"),
+    "labels": each_row("t_ms:{ms} ecg_uv:{uv}"),
+    "stated rate": "Sample Rate,250 hertz\n\nECG (mV)\n" + each_row("{mv}"),
+    "one column of decimal commas": "# fs = 250\n" + each_row("{mv}").replace(".", ","),
+    "index of a data frame": ",millis,Lead II (V)\n" + each_row("{ms},{ms},{uv}e-6"),
+}
+
+
+@pytest.mark.parametrize("name", SAME_AS_TABLE)
+def test_spellings_of_one_table(read, name):
+    ecg = read(SAME_AS_TABLE[name])
+    assert (ecg.fs, ecg.unit) == (250, "mV")
+    np.testing.assert_allclose(ecg.values, ECG_MV, atol=1e-12)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"])
+def test_encodings(read, encoding):
+    ecg = read("Zeit [ms];EKG [µV]\n" + each_row("{ms};{uv}"), encoding)
+    np.testing.assert_allclose(ecg.values, ECG_MV, atol=1e-12)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        DUMP,
+        DUMP.rstrip(),
+        DUMP + "5",
+        DUMP.replace("\n", "\r\r\n"),
+        DUMP.replace("\n", ",\n"),
+        "\0\0Booting v1.2\nready\n\n" + DUMP + "\nbye\n",
+        with_line(DUMP, 900, "# a note"),
+        "".join(f"0x{int(count):04X}\n" for count in COUNTS),
+    ],
+    ids=range(8),
+)
+def test_serial_dumps(read, text):
+    ecg = read(text, fs=250)
+    assert (ecg.unit, ecg.values.tolist()) == ("counts", COUNTS.tolist())
+
+
+@pytest.mark.parametrize("word", ["", "NaN", "NA", "#N/A", "#DIV/0!", "null", "inf"])
+def test_a_missing_value_stays_a_gap(read, word):
+    want = np.where(np.arange(2000) == 700, np.nan, ECG_MV)
+    np.testing.assert_array_equal(read(with_line(TABLE, 702, f"2.800,{word}", 1)).values, want)
+    for number in (1, 701) if word else (2, 701):
+        values = read(with_line(DUMP, number, word or '""', 1), fs=250).values
+        assert (len(values), np.flatnonzero(np.isnan(values)).tolist()) == (2000, [number - 1])
+
+
+@pytest.mark.parametrize("line", ["", "!"])
+def test_a_line_that_may_stand_for_a_sample(read, line):
+    text = with_line(DUMP, 701, line)
+    with pytest.raises(InputError, match=r"line 701 .* --empty-rows"):
+        read(text, fs=250)
+    assert read(text, fs=250, empty_rows="skip").values.tolist() == COUNTS.tolist()
+    np.testing.assert_array_equal(
+        read(text, fs=250, empty_rows="gap").values, np.insert(COUNTS, 700, np.nan)
+    )
+
+
+@pytest.mark.parametrize("line", ["2.800,0.1@3", "2.8", "2.800,0.12.804,0.1"])
+def test_a_damaged_line_is_a_gap_and_is_reported(read, line):
+    with pytest.warns(UserWarning, match="line 702"):
+        values = read(with_line(TABLE, 702, line, 1)).values
+    np.testing.assert_array_equal(values, np.where(np.arange(2000) == 700, np.nan, ECG_MV))
+
+
+def test_a_damaged_first_row_is_not_taken_for_the_header(read):
+    with pytest.warns(UserWarning, match="line 2 has 'about 0.1'"):
+        values = read(with_line(TABLE, 2, "0.000,about 0.1", 1)).values
+    np.testing.assert_array_equal(values, [np.nan, *ECG_MV[1:]])
+
+
+def test_many_damaged_lines_are_refused(read):
+    with pytest.raises(InputError, match=r"line \d+ has '\(0.\d+\)' for ecg_mv"):
+        read(re.sub(r"-([\d.]+)", r"(\1)", TABLE))
+
+
+@pytest.mark.parametrize(("separator", "decimal"), [(",", "point"), (".", "comma")])
+def test_thousands_separators_need_a_flag(read, separator, decimal):
+    text = "t_ms;ecg_uv\n" + each_row("{ms:,};{uv:,}").replace(",", separator)
+    with pytest.raises(InputError, match="--decimal"):
+        read(text)
+    np.testing.assert_allclose(read(text, decimal=decimal).values, ECG_MV, atol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (DUMP, "give --fs"),
+        ("sample,ecg\n" + each_row("{ms},{mv}"), "--fs"),
+        ("time,ecg\n" + each_row("{ms},{mv}"), "--time-unit"),
+        (each_row("{s},{mv}"), "choose from 0, 1 with --ecg"),
+        ("time_s,ecg_mv\n", "no rows of numbers"),
+        (DUMP.replace("\n", ","), "line without end"),
+    ],
+    ids=range(6),
+)
+def test_what_the_file_does_not_say(read, text, cause):
+    with pytest.raises(InputError, match=cause):
+        read(text * (3 if "end" in cause else 1))
