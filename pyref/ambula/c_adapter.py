@@ -106,24 +106,26 @@ def settings_as_int32(stage: Stage, config: Config) -> list[int]:
 
 
 def _init_body(stage: Stage, config: Config | None) -> str:
-    """Firmware holds a table in flash; the host passes it in place of the memory."""
-    members, table = [], ""
+    """Firmware holds tables in flash; the host passes them one after another, after the memory."""
+    words = f"(uint16_t)settings[{len(stage.settings)}]" if stage.memory_words else ""
+    members, tables = [], ""
+    next_table = f"(const uint8_t *)(memory + {words or 0})"
     for index, setting in enumerate(stage.settings):
+        name = setting.name
         if setting.type != "table":
-            members.append(f".{setting.name} = ({_C_TYPES[setting.type]})settings[{index}]")
+            members.append(f".{name} = ({_C_TYPES[setting.type]})settings[{index}]")
             continue
-        members.append(
-            f".{setting.name} = table, .{setting.name}_bytes = (uint16_t)settings[{index}]"
-        )
-        table = "const uint8_t *table = (const uint8_t *)memory; "
-        if config is not None:
-            content = ", ".join(map(str, config[setting.name] or b"\0"))
-            table = f"static const uint8_t table[] AMB_FLASH = {{{content}}}; "
-    memory = f", memory, (uint16_t)settings[{len(stage.settings)}]" if stage.memory_words else ""
+        members.append(f".{name} = {name}, .{name}_bytes = (uint16_t)settings[{index}]")
+        if config is None:
+            tables += f"const uint8_t *{name} = {next_table}; "
+            next_table = f"{name} + (settings[{index}] + 1) / 2 * 2"
+        else:
+            content = ", ".join(map(str, config[name] or b"\0"))
+            tables += f"static const uint8_t {name}[] AMB_FLASH = {{{content}}}; "
     config_type = stage.config_type or f"amb_{stage.name}_config"
     return (
-        f"{table}{config_type} config = {{{', '.join(members)}}}; (void)memory; "
-        f"return amb_{stage.name}_init(state, &config{memory});"
+        f"{tables}{config_type} config = {{{', '.join(members)}}}; (void)memory; "
+        f"return amb_{stage.name}_init(state, &config{words and f', memory, {words}'});"
     )
 
 

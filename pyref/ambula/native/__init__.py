@@ -20,12 +20,10 @@ class NativeStream:
 
     def __init__(self, stage: Stage, config: Config) -> None:
         self._state = ffi.new(f"amb_{stage.name} *")
-        self._memory = ffi.new("int16_t[]", max(1, config.get("memory_words", 0)))
-        for setting in stage.settings:
-            if setting.type == "table":
-                self._memory = ffi.from_buffer(
-                    "int16_t[]", bytearray(config[setting.name] + bytes(2))
-                )
+        memory = bytearray(2 * config.get("memory_words", 0))
+        for table in (config[s.name] for s in stage.settings if s.type == "table"):
+            memory += table + bytes(len(table) % 2)
+        self._memory = ffi.from_buffer("int16_t[]", memory + bytes(2))
         self._counts = ffi.new("int32_t[]", [apply(f.count or 0, config) for f in stage.arrays])
         self._input_width = width_of(columns_of(stage.inputs, config))
         self._taps = columns_of(stage.taps, config)
