@@ -34,8 +34,11 @@ from .ecg_streaming import (
     QrsDetector,
 )
 from .errors import AmbulaError, InputError, ToolError
+from .movement_model import Movement, MovementModel
+from .movement_streaming import BeatMovement, Cleaner, MovementClassifier, PublishedCleaner
 from .study.impact_calibration import ImpactCalibration
 from .study.impact_motion import MotionAgreement, compare_with_motion
+from .study.movement_score import MovementScore
 from .study.treadmill import (
     BRUCE_PROTOCOL,
     StageStatistics,
@@ -57,6 +60,8 @@ __all__ = [
     "BeatFrame",
     "BeatFramer",
     "BeatImpact",
+    "BeatMovement",
+    "Cleaner",
     "EctopicGate",
     "FrontEnd",
     "HeartRate",
@@ -68,6 +73,11 @@ __all__ = [
     "MotionAgreement",
     "MotionMeter",
     "MotionSample",
+    "Movement",
+    "MovementClassifier",
+    "MovementModel",
+    "MovementScore",
+    "PublishedCleaner",
     "QrsBeat",
     "QrsDetector",
     "StageStatistics",

@@ -1,7 +1,5 @@
 """A trained activity model: its file, and its table for C."""
 
-import re
-import textwrap
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -9,6 +7,7 @@ from typing import Any
 
 from . import activity_table
 from .activity_table import FEATURES, STEADY_LABELS, Forest, Split, Tree
+from .c_table import table_files
 from .errors import InputError
 from .files import write_files
 from .stored_json import FilePath, reading, to_json
@@ -54,52 +53,9 @@ def _shipped_table(name: str) -> bytes:
     return ActivityModel.load(_SHIPPED / f"activity_{name}.json").table
 
 
-def check_model_name(name: str) -> None:
-    if not re.fullmatch(r"[a-z][a-z0-9_]{0,39}", name):
-        raise InputError(f"a model's name is up to 40 small letters, digits and _, not {name!r}")
-
-
 def model_files(table: bytes, name: str) -> dict[str, bytes]:
-    """For Python, and for C as the array `amb_<name>` of `AMB_<NAME>_BYTES` bytes."""
-    check_model_name(name)
-    note = "/* An activity model, written by `ambula train activity`. */"
-    guard, array = f"AMBULA_{name.upper()}_H", f"const uint8_t amb_{name}"
-    header = f"""{note}
-#ifndef {guard}
-#define {guard}
-
-#include "ambula/activity.h"
-
-#define AMB_{name.upper()}_BYTES {len(table)}
-
-#ifdef __cplusplus
-extern "C" {{
-#endif
-
-extern {array}[AMB_{name.upper()}_BYTES] AMB_FLASH;
-
-#ifdef __cplusplus
-}}
-#endif
-
-#endif
-"""
-    values = textwrap.fill(
-        ", ".join(map(str, table)), 100, initial_indent="    ", subsequent_indent="    "
-    )
-    source = f"""{note}
-#include "ambula/activity.h"
-
-/* clang-format off */
-{array}[{len(table)}] AMB_FLASH = {{
-{values}
-}};
-"""
-    return {
-        f"{name}.json": _to_json(table),
-        f"{name}.h": header.encode(),
-        f"{name}.c": source.encode(),
-    }
+    """For Python, and for C as the array `amb_<name>`."""
+    return {f"{name}.json": _to_json(table), **table_files(name, table, "activity", {})}
 
 
 def _to_json(table: bytes) -> bytes:

@@ -35,8 +35,9 @@ def activity(
     """Fit the activity classifier, and score it on subjects left out."""
     import json
 
-    from ..activity_model import check_model_name, model_files
+    from ..activity_model import model_files
     from ..activity_table import STEADY_LABELS
+    from ..c_table import check_model_name
     from ..files import write_files
     from ..io.segments import read_clips
     from ..study.activity_training import cross_validate, fit

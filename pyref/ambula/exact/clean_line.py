@@ -1,0 +1,49 @@
+"""The delay line of both cleaners, from which an artefact is taken along lines between knots."""
+
+from collections import deque
+
+from .arith import clamp, divide_toward_zero, round_shift
+
+_KNOTS_PER_SECOND = 25
+
+
+class CleanLine:
+    """Ages count samples back from the newest, which has age 0."""
+
+    def __init__(self, fs_hz: int, delay_samples: int) -> None:
+        self.knot_samples = (fs_hz + _KNOTS_PER_SECOND // 2) // _KNOTS_PER_SECOND
+        self.artefact_uv = self.baseline_uv = 0
+        self._delay_samples = delay_samples
+        self._raw: list[int] = []
+        self._done: deque[int] = deque()
+
+    @property
+    def done_age(self) -> int:
+        return len(self._raw)
+
+    def push(self, ecg_uv: int) -> None:
+        self._raw.append(ecg_uv)
+
+    def mean_about(self, age: int) -> int:
+        first = len(self._raw) - 1 - age - self.knot_samples // 2
+        total = sum(self._raw[first : first + self.knot_samples])
+        return divide_toward_zero(total, self.knot_samples)
+
+    def draw(self, age: int, artefact_uv: int) -> None:
+        if not 0 <= age < len(self._raw):
+            return
+        count = len(self._raw) - age
+        slope_q14 = divide_toward_zero(artefact_uv - self.artefact_uv << 14, count)
+        self._done.extend(
+            clamp(ecg_uv - self.artefact_uv - round_shift(slope_q14 * steps, 14), -32768, 32767)
+            for steps, ecg_uv in enumerate(self._raw[:count], 1)
+        )
+        del self._raw[:count]
+        self.artefact_uv = artefact_uv
+
+    def pull(self) -> list[int] | None:
+        if len(self._raw) + len(self._done) <= self._delay_samples:
+            return None
+        if not self._done:
+            self.draw(len(self._raw) - 2 * self.knot_samples, self.baseline_uv)
+        return [self._done.popleft()]

@@ -1,0 +1,71 @@
+"""Cleaning: between normal beats, the artefact is what a knot holds beyond its running mean."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ..trace import Flags, Floats, Ints
+
+_MAX_KNOTS_BEFORE_R = 10
+_KNOTS_TO_REJOIN = 12
+_LEARNING_WEIGHTS = 1 / np.array([1, 2, 4, 4, 8, 8, 8, 8, 16])
+
+
+class Interval(NamedTuple):
+    last_beat: int
+    knots: Ints  # samples
+    artefact_uv: Floats
+    baseline_uv: float
+
+
+def knot_samples(fs_hz: int) -> int:
+    return round(fs_hz / 25)
+
+
+def normal_intervals(ecg_uv: Floats, fs_hz: int, beats: Ints, ectopic: Flags) -> Iterator[Interval]:
+    spacing = knot_samples(fs_hz)
+    window = np.arange(spacing) - spacing // 2
+    # Indexed by knots from R, which are negative before it.
+    usual_uv, seen = np.zeros(64), np.zeros(64, np.int64)
+    mean_rr = 0.0
+    for last, rr in enumerate(np.diff(beats).tolist(), 1):
+        if not fs_hz // 4 <= rr <= 2 * fs_hz:
+            continue
+        on_time = 13 / 16 <= rr / (mean_rr or rr) <= 11 / 8
+        mean_rr += (rr - mean_rr) / (8 if mean_rr else 1)
+        if not on_time or ectopic[last - 1] or ectopic[last] or beats[last - 1] < spacing - 1:
+            continue
+        count = rr // spacing - 1
+        before = min(count * 2 // 5, _MAX_KNOTS_BEFORE_R)
+        places = np.r_[1 : count - before + 1, -before:0]
+        knots = np.where(places > 0, beats[last - 1], beats[last]) + places * spacing
+        means_uv = ecg_uv[knots[:, None] + window].mean(axis=1)
+        weights = _LEARNING_WEIGHTS.take(seen[places], mode="clip")
+        usual_uv[places] += weights * (means_uv - means_uv.mean() - usual_uv[places])
+        seen[places] += 1
+        yield Interval(last, knots, means_uv - usual_uv[places], means_uv.mean())
+
+
+def clean(ecg_uv: Floats, fs_hz: int, beats: Ints, ectopic: Flags, strength: Floats) -> Floats:
+    """The artefact."""
+    spacing = knot_samples(fs_hz)
+    knots, values_uv, baseline_uv = [-1], [0.0], 0.0
+
+    def draw(knot: int, value_uv: float) -> None:
+        if knot > knots[-1]:
+            knots.append(knot)
+            values_uv.append(value_uv)
+
+    for interval in normal_intervals(ecg_uv, fs_hz, beats, ectopic):
+        entry = beats[interval.last_beat - 1] - spacing
+        if entry > knots[-1] + 3 * spacing:
+            draw(knots[-1] + 2 * spacing, baseline_uv)
+            draw(entry - _KNOTS_TO_REJOIN * spacing, baseline_uv)
+        share = strength[interval.last_beat]
+        baseline_uv = share * interval.baseline_uv
+        draw(entry, baseline_uv)
+        knots += interval.knots.tolist()
+        values_uv += (share * interval.artefact_uv).tolist()
+    draw(knots[-1] + 2 * spacing, baseline_uv)
+    return np.interp(np.arange(len(ecg_uv)), knots, values_uv)

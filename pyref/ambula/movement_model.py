@@ -1,0 +1,193 @@
+"""Recognising movement and removing its artefact, from the ECG alone."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import arguments, movement_engines, movement_file, movement_table
+from .engines import EngineName
+from .errors import InputError
+from .files import write_files
+from .movement_class import MovementClass, to_table
+from .movement_input import FramedEcg, frame_ecg
+from .stored_json import FilePath
+from .study.movement_score import Merge, MovementScore, check_known, merged_labels
+from .trace import Floats, Ints
+
+Recordings = Mapping[str, ArrayLike | Sequence[ArrayLike]]
+
+_DEFAULT_SIZES = {"default": (64, 12), "published": (160, 6)}
+
+
+@dataclass(frozen=True)
+class Movement:
+    """One entry for each beat. The label is empty if samples of the beat are missing."""
+
+    sample: Ints
+    label: NDArray[np.str_]
+
+
+class MovementModel:
+    """A mean beat and a subspace for each class of movement, of one wearer and one lead.
+
+    Get one from `fit` or `load`. It works at any rate, whichever it was fitted at.
+    """
+
+    def __init__(self, classes: Mapping[str, MovementClass], method: str) -> None:
+        self._by_label, self._method = dict(classes), method
+        self._classes, self._published = tuple(classes.values()), method == "published"
+
+    @classmethod
+    def fit(
+        cls,
+        recordings: Recordings,
+        fs: float,
+        *,
+        method: Literal["default", "published"] = "default",
+        length: int | None = None,
+        components: int | None = None,
+        engine: EngineName = "c",
+    ) -> "MovementModel":
+        """Each label has an ECG in mV, or a list of them; a minute or more is best.
+
+        Beats are resampled to `length` points, and a class keeps `components` shapes: 64 and 12 by
+        default, and 160 and 6 for `method="published"`, which also classifies and cleans as the
+        paper does. `engine` finds and frames the beats.
+        """
+        length, components = model_sizes(method, length, components)
+        framed = {
+            label: [frame_ecg(ecg_mv, fs, None, length, engine) for ecg_mv in ecgs]
+            for label, ecgs in _listed(recordings).items()
+        }
+        return fit_framed(framed, method, components)
+
+    @classmethod
+    def load(cls, path: FilePath) -> "MovementModel":
+        """The file is JSON, and runs no code."""
+        return cls(*movement_file.read(path))
+
+    def save(self, path: FilePath) -> None:
+        content = movement_file.to_file(self._by_label, self._method)
+        write_files(Path(path).parent, {Path(path).name: content})
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        """In the order of the numbers that C gives them."""
+        return tuple(self._by_label)
+
+    @property
+    def method(self) -> str:
+        return self._method
+
+    @property
+    def length(self) -> int:
+        """Points in a beat's frame."""
+        return len(self._classes[0].mean)
+
+    @property
+    def table(self) -> bytes:
+        """What `amb_movement_config.model` points to."""
+        return to_table(self._classes, self._published)
+
+    def classify(
+        self,
+        ecg_mv: ArrayLike,
+        fs: float,
+        beats: ArrayLike | None = None,
+        *,
+        merge: Merge | None = None,
+        engine: EngineName = "c",
+    ) -> Movement:
+        """The class of each beat. `merge={"arms": ["left", "right"]}` reports those two as one."""
+        labels = np.array(merged_labels(self.labels, {} if merge is None else merge))
+        ecg = frame_ecg(ecg_mv, fs, beats, self.length, engine)
+        found, _ = movement_engines.classify(ecg, self._classes, self._published, engine)
+        return Movement(ecg.beats, np.where(ecg.whole, labels[found], ""))
+
+    def score(
+        self, recordings: Recordings, fs: float, *, engine: EngineName = "c"
+    ) -> MovementScore:
+        """P_T, P_F and the confusion matrix, on recordings like those that `fit` takes."""
+        confusion = np.zeros((len(self.labels), len(self.labels)), np.int64)
+        for label, ecgs in _listed(recordings).items():
+            check_known(label, self.labels)
+            for ecg_mv in ecgs:
+                answers = self.classify(ecg_mv, fs, engine=engine).label
+                confusion[self.labels.index(label)] += np.equal.outer(answers, self.labels).sum(0)
+        return MovementScore(self.labels, confusion)
+
+    def clean(
+        self,
+        ecg_mv: ArrayLike,
+        fs: float,
+        beats: ArrayLike | None = None,
+        *,
+        engine: EngineName = "c",
+    ) -> Floats:
+        """The ECG less its estimated artefact, with the same length, timing and missing samples."""
+        ecg = frame_ecg(ecg_mv, fs, beats, self.length, engine)
+        taken_uv = movement_engines.artefact_uv(ecg, self._classes, self._published, engine)
+        return ecg.ecg_mv - taken_uv / 1000
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, MovementModel) and self._identity() == other._identity()
+
+    def __hash__(self) -> int:
+        return hash(self._identity())
+
+    def __repr__(self) -> str:
+        return f"<MovementModel of {', '.join(self.labels)}: {self._method}, {self.length} points>"
+
+    def _identity(self) -> bytes:
+        return movement_file.to_file(self._by_label, self._method)
+
+
+def model_sizes(method: str, length: int | None, components: int | None) -> tuple[int, int]:
+    if method not in _DEFAULT_SIZES:
+        raise InputError(f"method must be 'default' or 'published', not {method!r}")
+    usual_length, usual_components = _DEFAULT_SIZES[method]
+    length = arguments.whole_number("length", usual_length if length is None else length)
+    arguments.number("length", length, movement_table.MIN_LENGTH, movement_table.MAX_LENGTH)
+    most = min(movement_table.MAX_COMPONENTS, length // 2)
+    if components is None:
+        return length, min(usual_components, most)
+    components = arguments.whole_number("components", components)
+    arguments.number("components", components, 1, most)
+    return length, components
+
+
+def fit_framed(
+    recordings: Mapping[str, Sequence[FramedEcg]], method: str, components: int
+) -> MovementModel:
+    from .study.movement_training import fit_classes
+
+    try:
+        movement_file.check_labels(list(recordings))
+        classes = fit_classes(recordings, components)
+        movement_file.check_classes(classes, method)
+    except ValueError as error:
+        raise InputError(str(error)) from None
+    return MovementModel(classes, method)
+
+
+def model_files(model: MovementModel, name: str) -> dict[str, bytes]:
+    """For Python, and for C as the array `amb_<name>`."""
+    return {
+        f"{name}.json": model._identity(),
+        **movement_file.c_files(name, model.table, model.labels),
+    }
+
+
+def _listed(recordings: Recordings) -> dict[str, list[ArrayLike]]:
+    if not isinstance(recordings, Mapping) or not recordings:
+        raise InputError('give an ECG for each label, as in {"rest": ecg_mv, "walk": ecg_mv}')
+    return {
+        label: list(ecgs)
+        if isinstance(ecgs, list | tuple) and len(ecgs) and np.size(ecgs[0]) > 1
+        else [ecgs]  # type: ignore[list-item]
+        for label, ecgs in recordings.items()
+    }
