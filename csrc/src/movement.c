@@ -5,6 +5,7 @@
 
 #define AVERAGED_BEATS 64
 #define MIN_HEIGHT_UV 16
+#define LEAST_CHANGE_Q12 4
 
 amb_status amb_movement_init(amb_movement *state, const amb_movement_config *config,
                              int16_t *memory, uint16_t memory_words)
@@ -16,6 +17,7 @@ amb_status amb_movement_init(amb_movement *state, const amb_movement_config *con
     if (memory_words < AMB_MOVEMENT_MEMORY_WORDS((uint16_t)state->length)) {
         return AMB_BAD_MEMORY;
     }
+    amb_clear(memory, (uint16_t)(state->length * sizeof *memory));
     state->beat_q12 = memory;
     state->work = memory + state->length;
     return AMB_OK;
@@ -38,7 +40,8 @@ static void follow_level_and_height(amb_movement *state, const int16_t *points_u
     state->height_uv_q8 += (height - state->height_uv_q8) / beats;
 }
 
-static void normalise(amb_movement *state, const int16_t *points_uv)
+/* Returns how far the beat is from the last one, outside the QRS: from 28 to 2^24. */
+static uint32_t normalise(amb_movement *state, const int16_t *points_uv)
 {
     uint32_t height_q2 = (uint32_t)state->height_uv_q8 >> 6;
     uint8_t bits = 0; /* 6 to 17 */
@@ -47,9 +50,42 @@ static void normalise(amb_movement *state, const int16_t *points_uv)
     }
     int16_t inverse_q14 = (int16_t)(((uint32_t)AMB_ONE_Q14 << bits) / height_q2);
     int32_t level_uv = amb_round_shift32(state->level_uv_q8, 8);
+    uint8_t r = state->length / 2, qrs_reach = state->length / 16;
+    uint32_t distance = 0;
     for (uint8_t i = 0; i < state->length; i++) {
         int32_t scaled = amb_scale32((points_uv[i] - level_uv) * AMB_ONE_Q14, inverse_q14);
+        int32_t change = state->beat_q12[i];
         state->beat_q12[i] = amb_saturate16(amb_round_shift32(scaled, bits));
+        change -= state->beat_q12[i];
+        if (amb_outside(i, (uint8_t)(r - qrs_reach), (uint8_t)(r + qrs_reach))) {
+            distance += (uint32_t)(change < 0 ? -change : change) + LEAST_CHANGE_Q12;
+        }
+    }
+    return distance;
+}
+
+static uint8_t cheapest_class(const amb_movement *state)
+{
+    uint8_t cheapest = 0;
+    for (uint8_t c = 1; c < state->classes; c++) {
+        cheapest = state->costs_q12[c] < state->costs_q12[cheapest] ? c : cheapest;
+    }
+    return cheapest;
+}
+
+/* The shape of the heart's own beat drifts, so what the shape says is limited. How much it changes
+ * from beat to beat does not drift. */
+static void find_costs(amb_movement *state, uint32_t distance, bool comparable)
+{
+    for (uint8_t c = 0; c < state->classes; c++) {
+        state->costs_q12[c] = amb_model_cost_q12(state, c);
+    }
+    int32_t least_q12 = state->costs_q12[cheapest_class(state)];
+    int32_t change_q8 = amb_log2_q12(distance) >> 4;
+    for (uint8_t c = 0; c < state->classes; c++) {
+        state->costs_q12[c] =
+            amb_clamp32(state->costs_q12[c] - least_q12, 0, amb_model_doubt_step_q12(state)) +
+            (comparable ? amb_model_change_cost_q12(state, c, change_q8) : 0);
     }
 }
 
@@ -88,12 +124,9 @@ void amb_movement_step(amb_movement *state, const int16_t *points_uv, bool skip,
     if (!skip || state->learned == 0) {
         follow_level_and_height(state, points_uv);
     }
-    normalise(state, points_uv);
-    uint8_t cheapest = 0;
-    for (uint8_t c = 0; c < state->classes; c++) {
-        state->costs_q12[c] = amb_model_cost_q12(state, c);
-        cheapest = state->costs_q12[c] < state->costs_q12[cheapest] ? c : cheapest;
-    }
+    find_costs(state, normalise(state, points_uv), state->last_was_normal && !skip);
+    state->last_was_normal = !skip;
+    uint8_t cheapest = cheapest_class(state);
     if (!skip) {
         weigh_evidence(state, state->costs_q12[cheapest]);
         if (state->learned < AVERAGED_BEATS - 1) {

@@ -11,11 +11,19 @@ enum {
     MODEL_COMPONENTS_AT = 3,
     MODEL_STEP_AT = 4,
     MODEL_LIMIT_AT = 6,
-    MODEL_HEADER_BYTES = 8
+    MODEL_CHANGE_WEIGHT_AT = 8,
+    MODEL_HEADER_BYTES = 10
 };
-enum { CLASS_STRENGTH_AT = 0, CLASS_FLOOR_AT = 2, CLASS_BIAS_AT = 6, CLASS_SHRINK_AT = 10 };
+enum {
+    CLASS_STRENGTH_AT = 0,
+    CLASS_CHANGE_AT = 2,
+    CLASS_FLOOR_AT = 4,
+    CLASS_BIAS_AT = 8,
+    CLASS_SHRINK_AT = 12
+};
 
 #define MODEL_VERSION 1
+#define MAX_CHANGE_Q8 1024
 #define MAX_DEPARTURE 2047u /* with 160 points, the norm is then below 2^15 */
 
 AMB_INLINE uint16_t word_at(const uint8_t *at)
@@ -97,8 +105,8 @@ static int16_t weight_along(const int16_t *departure, const uint8_t *vector_q14,
     return amb_round14((int32_t)sum);
 }
 
-/* Each squaring of the mantissa gives one more bit. Floor, within 2^-11. Range: value >= 1. */
-static int32_t log2_q12(uint32_t value)
+/* Each squaring of the mantissa gives one more bit. */
+int32_t amb_log2_q12(uint32_t value)
 {
     int32_t result = 31;
     for (; value < UINT32_C(1) << 31; value <<= 1) {
@@ -134,8 +142,16 @@ int32_t amb_model_cost_q12(amb_movement *state, uint8_t label)
     }
     /* The energy is below 2^30; the masks hold the floor and the bias to their 31 and 24 bits. */
     energy += ((long_at(entry + CLASS_FLOOR_AT) & INT32_MAX) >> 2 * bits) + 1;
-    return log2_q12(energy) + amb_mul16(bits, 2 * 4096) +
+    return amb_log2_q12(energy) + amb_mul16(bits, 2 * 4096) +
            (int32_t)(long_at(entry + CLASS_BIAS_AT) & 0xFFFFFF);
+}
+
+int32_t amb_model_change_cost_q12(const amb_movement *state, uint8_t label, int32_t change_q8)
+{
+    change_q8 -= word_at(class_at(state, label) + CLASS_CHANGE_AT);
+    int16_t octaves_q8 = (int16_t)amb_clamp32(change_q8, -MAX_CHANGE_Q8, MAX_CHANGE_Q8);
+    int16_t square_q10 = (int16_t)(amb_mul16(octaves_q8, octaves_q8) >> 6);
+    return amb_mul16(square_q10, (int16_t)word_at(state->model + MODEL_CHANGE_WEIGHT_AT)) >> 10;
 }
 
 void amb_model_artefact(amb_movement *state, uint8_t label)

@@ -16,6 +16,13 @@ uint16_t amb_model_strength_q14(const amb_movement *state, uint8_t label);
 /* The cost of state->beat_q12 in a class, in octaves. Overwrites state->work. */
 int32_t amb_model_cost_q12(amb_movement *state, uint8_t label);
 
+/* Floor, within 2^-11. Range: value >= 1. */
+int32_t amb_log2_q12(uint32_t value);
+
+/* The cost of changing from the last beat by 2^change_q8, which grows with the square of the
+ * octaves from the class's own change. Within 2^19. */
+int32_t amb_model_change_cost_q12(const amb_movement *state, uint8_t label, int32_t change_q8);
+
 /* Leaves E E'(beat - mean) in state->work, in microvolts. */
 void amb_model_artefact(amb_movement *state, uint8_t label);
 

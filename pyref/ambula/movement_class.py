@@ -13,6 +13,9 @@ TAIL = 256
 # Evidence is twice the log-likelihood ratio, in bits. A beat gives at most this much, and a class
 # that has been ruled out takes this many such beats to come back.
 EVIDENCE_STEP, PATIENCE_BEATS = 28, 10
+# The evidence against a class when a beat's change is an octave from the class's own. It grows with
+# the square, up to this many octaves.
+CHANGE_WEIGHT, MAX_CHANGE_OCTAVES = 12, 4
 MAX_MEAN = 7.99  # in R heights: the range of Q12
 
 
@@ -21,6 +24,7 @@ class MovementClass(NamedTuple):
 
     beats: int  # that it was fitted on
     strength: float  # the share of the estimated artefact that `clean` subtracts
+    change: float  # typical: log2 of the sum of |beat - last beat| outside the QRS
     noise_variance: float  # of each point, outside the subspace
     variances: Floats  # along each basis vector; none is below the noise
     mean: Floats
@@ -46,6 +50,7 @@ def to_table(classes: Sequence[MovementClass], published: bool) -> bytes:
     entries = [
         movement_table.TableClass(
             round(entry.strength * 2**14),
+            round((entry.change + 12) * 2**8),
             0 if published else min(round(floor * 2**24), movement_table.MAX_FLOOR),
             round(bias - biases.min()),
             whole(np.sqrt(entry.noise_variance / entry.variances) * (not published), 14),
@@ -54,5 +59,7 @@ def to_table(classes: Sequence[MovementClass], published: bool) -> bytes:
         )
         for entry, floor, bias in zip(classes, floors, biases, strict=True)
     ]
-    step = round(EVIDENCE_STEP * per_evidence_q12)
-    return movement_table.encode(movement_table.Table(step, PATIENCE_BEATS * step, entries))
+    if published:
+        return movement_table.encode(movement_table.Table(2**16 - 1, 0, 0, entries))
+    step, weight = round(EVIDENCE_STEP * per_evidence_q12), round(CHANGE_WEIGHT * per_evidence_q12)
+    return movement_table.encode(movement_table.Table(step, PATIENCE_BEATS * step, weight, entries))

@@ -38,6 +38,7 @@ def _class_from(stored: Any) -> MovementClass:
         return MovementClass(
             int(stored["beats"]),
             float(stored["strength"]),
+            float(stored["change"]),
             float(stored["noise_variance"]),
             *(np.array(stored[key], np.float64) for key in ("variances", "mean", "basis")),
         )
@@ -70,6 +71,7 @@ def check_classes(classes: Mapping[str, MovementClass], method: Any) -> None:
             raise ValueError(f"the mean or variances of class {label!r} do not fit its basis")
         in_range = (
             0 <= entry.strength <= 1
+            and abs(entry.change) <= 12
             and _VARIANCES[0] <= entry.noise_variance <= entry.variances.min()
             and entry.variances.max() <= _VARIANCES[1]
             and abs(entry.mean).max() <= MAX_MEAN

@@ -1,7 +1,8 @@
 """The table in which a device holds a movement model. The build imports this: no NumPy.
 
-Bytes: version, classes, length, components. Then little-endian: the doubt's step and limit (u16),
-and for each class its strength (u16), floor and bias (u32), shrink factors, mean and basis (i16).
+Bytes: version, classes, length, components. Then little-endian: the doubt's step and limit (u16)
+and the change's weight (i16), and for each class its strength and change (u16), floor and bias
+(u32), shrink factors, mean and basis (i16).
 """
 
 import struct
@@ -14,11 +15,12 @@ MIN_LENGTH, MAX_LENGTH = 8, 160
 MAX_FLOOR, MAX_BIAS = 2**31 - 1, 2**24 - 1
 
 _VERSION = 1
-_HEADER = struct.Struct("<4B2H")
+_HEADER = struct.Struct("<4B2Hh")
 
 
 class TableClass(NamedTuple):
     strength_q14: int
+    change_q8: int
     floor_q24: int
     bias_q12: int
     shrink_q14: Sequence[int]
@@ -29,19 +31,20 @@ class TableClass(NamedTuple):
 class Table(NamedTuple):
     doubt_step_q12: int
     doubt_limit_q12: int
+    change_weight_q12: int
     classes: Sequence[TableClass]
 
 
 def _class_layout(length: int, components: int) -> struct.Struct:
-    return struct.Struct(f"<H2I{components + length * (components + 1)}h")
+    return struct.Struct(f"<2H2I{components + length * (components + 1)}h")
 
 
 def encode(table: Table) -> bytes:
-    step, limit, classes = table
+    *weights, classes = table
     length, components = len(classes[0].mean_q12), len(classes[0].shrink_q14)
     layout = _class_layout(length, components)
-    return _HEADER.pack(_VERSION, len(classes), length, components, step, limit) + b"".join(
-        layout.pack(*entry[:3], *entry.shrink_q14, *entry.mean_q12, *entry.basis_q14)
+    return _HEADER.pack(_VERSION, len(classes), length, components, *weights) + b"".join(
+        layout.pack(*entry[:4], *entry.shrink_q14, *entry.mean_q12, *entry.basis_q14)
         for entry in classes
     )
 
@@ -68,14 +71,14 @@ def frame_length(content: bytes) -> int:
 
 
 def decode(content: bytes) -> Table:
-    _, _, length, components, step, limit = _HEADER.unpack_from(content)
+    _, _, length, components, step, limit, change_weight = _HEADER.unpack_from(content)
     classes = []
-    for strength, floor, bias, *words in _class_layout(length, components).iter_unpack(
+    for strength, change, floor, bias, *words in _class_layout(length, components).iter_unpack(
         content[_HEADER.size :]
     ):
         shrink, mean = words[:components], words[components : components + length]
         basis = words[components + length :]
         classes.append(
-            TableClass(strength, floor & MAX_FLOOR, bias & MAX_BIAS, shrink, mean, basis)
+            TableClass(strength, change, floor & MAX_FLOOR, bias & MAX_BIAS, shrink, mean, basis)
         )
-    return Table(step, limit, classes)
+    return Table(step, limit, change_weight, classes)

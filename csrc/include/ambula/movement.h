@@ -3,7 +3,8 @@
  * The frame loses its isoelectric level and is divided by the R height, both averaged over the last
  * 64 beats. Each class has a mean and a subspace, from which the beat gets a cost. A model as
  * published answers with the class that leaves the least residual. The default model weighs the
- * beat's likelihood, and changes its answer only once a few beats have spoken against it.
+ * beat's likelihood and how much it differs from the last, and changes its answer only once a few
+ * beats have spoken against it.
  *
  * `ambula train movement` writes the model as a C array in flash, and a header that names its
  * classes. */
@@ -51,6 +52,7 @@ typedef struct {
     uint8_t length;
     uint8_t components;
     uint8_t learned;
+    bool last_was_normal;
 } amb_movement;
 
 amb_status amb_movement_init(amb_movement *state, const amb_movement_config *config,

@@ -9,15 +9,17 @@ from .arith import ONE_Q14, divide_toward_zero, round14, round_shift, saturate16
 _AVERAGED_BEATS = 64
 _MIN_HEIGHT_UV = 16
 _DEPARTURE_BITS = 11
+_LEAST_CHANGE_Q12 = 4
 
 
 class Movement:
     def __init__(self, model: bytes) -> None:
-        self._step, self._limit, self._classes = decode(model)
+        self._step, self._limit, self._change_weight, self._classes = decode(model)
         self.length = len(self._classes[0].mean_q12)
         self._means = np.array([entry.mean_q12 for entry in self._classes])
         self._bases = [np.reshape(entry.basis_q14, (-1, self.length)) for entry in self._classes]
         self._learned = self._last_strength_q14 = self.level_uv_q8 = self.height_uv_q8 = 0
+        self._last_skip = 1
         self.beat_q12: Ints = np.zeros(self.length, np.int64)
         self.costs_q12, self.doubts_q12 = np.zeros((2, len(self._classes)), np.int64)
 
@@ -27,10 +29,15 @@ class Movement:
         height_q2 = self.height_uv_q8 >> 6
         bits = height_q2.bit_length() - 1
         above_q14 = (points_uv - round_shift(self.level_uv_q8, 8)) << 14
+        last_q12 = self.beat_q12
         self.beat_q12 = saturate16(
             round_shift(scale(above_q14, (ONE_Q14 << bits) // height_q2), bits)
         )
-        self.costs_q12 = np.array([self._cost(label) for label in range(len(self._classes))])
+        costs = np.array([self._cost(label) for label in range(len(self._classes))])
+        self.costs_q12 = np.minimum(costs - costs.min(), self._step)
+        if not (skip or self._last_skip):
+            self.costs_q12 += self._change_costs(abs(self.beat_q12 - last_q12))
+        self._last_skip = skip
         if not skip:
             sums = self.doubts_q12 + np.minimum(self.costs_q12 - self.costs_q12.min(), self._step)
             self.doubts_q12 = np.minimum(sums - sums.min(), self._limit)
@@ -54,6 +61,13 @@ class Movement:
         beats = min(self._learned + 1, _AVERAGED_BEATS)
         self.level_uv_q8 += divide_toward_zero(level - self.level_uv_q8, beats)
         self.height_uv_q8 += divide_toward_zero(height - self.height_uv_q8, beats)
+
+    def _change_costs(self, distances_q12: Ints) -> Ints:
+        outside = abs(np.arange(self.length) - self.length // 2) > self.length // 16
+        change_q8 = _log2_q12(int((distances_q12[outside] + _LEAST_CHANGE_Q12).sum())) >> 4
+        octaves_q8 = np.minimum([abs(change_q8 - c.change_q8) for c in self._classes], 4 << 8)
+        costs: Ints = (octaves_q8**2 >> 6) * self._change_weight >> 10
+        return costs
 
     def _project(self, label: int) -> tuple[Ints, Ints, int]:
         """The departure from the mean and its weights, both divided by 2^bits."""

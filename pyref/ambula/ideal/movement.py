@@ -4,12 +4,19 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..movement_class import EVIDENCE_STEP, PATIENCE_BEATS, TAIL, MovementClass
+from ..movement_class import (
+    CHANGE_WEIGHT,
+    EVIDENCE_STEP,
+    MAX_CHANGE_OCTAVES,
+    PATIENCE_BEATS,
+    TAIL,
+    MovementClass,
+)
 from ..trace import Flags, Floats, Ints
 
 _AVERAGED_BEATS = 64
 _MIN_HEIGHT_UV = 16
-_RANGE = 8  # in R heights
+_RANGE, _LEAST_CHANGE = 8, 2**-10  # in R heights
 
 
 def normalise(points_uv: Floats, skip: Flags) -> tuple[Floats, Floats]:
@@ -28,6 +35,14 @@ def normalise(points_uv: Floats, skip: Flags) -> tuple[Floats, Floats]:
     return np.clip(beats, -_RANGE, _RANGE), averaged[:, 1]
 
 
+def change(beats: Floats, skip: Flags) -> Floats:
+    """log2 of how far each beat is from the last, outside the QRS. NaN if either is skipped."""
+    length = beats.shape[1]
+    outside = abs(np.arange(length) - length // 2) > length // 16
+    distance = (abs(np.diff(beats, axis=0, prepend=np.nan)) + _LEAST_CHANGE)[:, outside].sum(axis=1)
+    return np.where(skip | np.roll(skip, 1), np.nan, np.log2(distance))
+
+
 def artefact(beats: Floats, entry: MovementClass) -> Floats:
     """E Eᵀ(p − q)."""
     return (beats - entry.mean) @ entry.basis.T @ entry.basis
@@ -39,6 +54,11 @@ def movement(
     """The class of each normalised beat, and the strength at which to clean it."""
     cost_of = _residual if published else _evidence_against
     costs = np.column_stack([cost_of(beats, entry) for entry in classes])
+    if not published:
+        # The shape of the heart's own beat drifts; how much it changes from beat to beat does not.
+        octaves = abs(np.nan_to_num(change(beats, skip)[:, None] - [c.change for c in classes]))
+        costs = np.minimum(costs - costs.min(axis=1, keepdims=True), EVIDENCE_STEP)
+        costs += CHANGE_WEIGHT * np.minimum(octaves, MAX_CHANGE_OCTAVES) ** 2
     labels, doubts = np.empty(len(beats), np.int64), np.zeros(len(classes))
     for i, cost in enumerate(costs):
         if not (skip[i] or published):

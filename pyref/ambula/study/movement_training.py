@@ -6,7 +6,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..ideal.clean import normal_intervals
-from ..ideal.movement import normalise
+from ..ideal.movement import change, normalise
 from ..movement_class import MAX_MEAN, MovementClass
 from ..movement_input import FramedEcg
 from ..trace import Floats
@@ -21,19 +21,17 @@ _RESTING_UV, _MAX_RESTING = 25, 0.05
 def fit_classes(
     recordings: Mapping[str, Sequence[FramedEcg]], components: int
 ) -> dict[str, MovementClass]:
-    beats = {
-        label: np.vstack([normalise(ecg.points_uv, ecg.skip)[0][~ecg.skip] for ecg in ecgs])
-        for label, ecgs in recordings.items()
-    }
     needed = max(2 * components, _MIN_BEATS)
-    for label, found in beats.items():
-        if len(found) < needed:
+    for label, ecgs in recordings.items():
+        if (count := sum(np.count_nonzero(~ecg.skip) for ecg in ecgs)) < needed:
             raise InputError(
-                f"too few beats for class {label!r}: it has {len(found)} normal ones, "
+                f"too few beats for class {label!r}: it has {count} normal ones, "
                 f"and {components} components need {needed}"
             )
     strengths = _strengths(recordings)
-    return {label: _fit_class(beats[label], components, strengths[label]) for label in beats}
+    return {
+        label: _fit_class(ecgs, components, strengths[label]) for label, ecgs in recordings.items()
+    }
 
 
 def _strengths(recordings: Mapping[str, Sequence[FramedEcg]]) -> dict[str, float]:
@@ -49,7 +47,9 @@ def _strengths(recordings: Mapping[str, Sequence[FramedEcg]]) -> dict[str, float
     return {label: min(2 * (1 - own / power), 1) for label, power in powers.items()}
 
 
-def _fit_class(beats: Floats, components: int, strength: float) -> MovementClass:
+def _fit_class(ecgs: Sequence[FramedEcg], components: int, strength: float) -> MovementClass:
+    beats = np.vstack([normalise(ecg.points_uv, ecg.skip)[0][~ecg.skip] for ecg in ecgs])
+    typical_change = np.nanmedian(change(beats, np.zeros(len(beats), bool)))
     mean, basis, variances = _principal(beats, components)
     # A subspace fits its own beats too well, so the noise is measured on beats left out.
     residuals = np.empty(len(beats))
@@ -63,6 +63,7 @@ def _fit_class(beats: Floats, components: int, strength: float) -> MovementClass
     return MovementClass(
         len(beats),
         round(float(strength), 4),
+        round(float(typical_change), 4),
         noise,
         np.maximum(variances.round(10), noise),
         mean.clip(-MAX_MEAN, MAX_MEAN).round(6),

@@ -35,13 +35,14 @@ def wild_table(random: np.random.RandomState, classes: int, length: int, compone
     entries = [
         TableClass(
             random.randint(2**16),
+            random.randint(2**13),
             int(random.randint(2**32, dtype=np.int64)) >> random.randint(0, 32),
             int(random.randint(2**32, dtype=np.int64)) >> random.choice([0, 20]),
             *map(words, (components, length, components * length)),
         )
         for _ in range(classes)
     ]
-    return encode(Table(random.randint(2**16), random.randint(2**16), entries))
+    return encode(Table(random.randint(2**16), random.randint(2**16), words(1)[0], entries))
 
 
 def _movement(model: bytes) -> Iterator[Vector]:
