@@ -1,0 +1,118 @@
+#include "ambula/waves.h"
+
+#include "../arch/pointers.h"
+#include "ticks.h"
+#include "waves_search.h"
+
+#define WAVES_MAX_MARK_DELAY 16000u /* at most 12800 ticks */
+#define WAVES_LONG_AGO 16000
+#define WAVES_LONGEST_WAIT 100
+#define WAVES_LONGEST_RR 200
+#define WAVES_SMOOTHING_DELAY 2
+#define WAVES_MOST_UV 16383 /* so that sums and differences of two fit int16_t */
+
+amb_status amb_waves_init(amb_waves *state, const amb_waves_config *config, int16_t *memory,
+                          uint16_t memory_words)
+{
+    if (amb_outside(config->fs_hz, AMB_ECG_MIN_HZ, AMB_ECG_MAX_HZ)) {
+        return AMB_BAD_RATE;
+    }
+    if (amb_outside(config->history_ticks, AMB_WAVES_MIN_HISTORY, AMB_WAVES_MAX_HISTORY)) {
+        return AMB_BAD_HISTORY;
+    }
+    if (config->method > AMB_WAVES_PUBLISHED) {
+        return AMB_BAD_METHOD;
+    }
+    if (memory_words < AMB_WAVES_MEMORY_WORDS(config->history_ticks)) {
+        return AMB_BAD_MEMORY;
+    }
+    amb_clear(state, sizeof *state);
+    amb_clear(memory, (uint16_t)(2 * config->history_ticks));
+    state->history = memory;
+    state->capacity = (int16_t)config->history_ticks;
+    state->step_q14 = amb_sample_ticks_q14(config->fs_hz);
+    state->r_age_ticks = WAVES_LONG_AGO;
+    state->published = config->method == AMB_WAVES_PUBLISHED;
+    return AMB_OK;
+}
+
+/* Four means of two make (1 4 6 4 1) / 16, which is 3 dB down at 12 Hz and has zeros at 50 Hz. */
+static AMB_NOINLINE void waves_tick(amb_waves *state, int16_t ecg_uv)
+{
+    AMB_BASE_POINTER(state);
+    int16_t value = amb_tick_mean(&state->area_q14, ecg_uv, state->phase_q14);
+    value = amb_clamp16(value, -WAVES_MOST_UV, WAVES_MOST_UV);
+    for (int16_t *held = state->held; held != state->held + 4; held++) {
+        int16_t earlier = *held;
+        *held = value;
+        value = (int16_t)((value + earlier) >> 1);
+    }
+    state->smooth_uv = value;
+    if (++state->newest >= state->capacity) {
+        state->newest = 0;
+    }
+    state->history[state->newest] = value;
+    state->r_age_ticks = (int16_t)(state->r_age_ticks + (state->r_age_ticks < WAVES_LONG_AGO));
+}
+
+static uint16_t waves_samples(const amb_waves *state, int16_t ticks_q4, int16_t late_q14)
+{
+    if (ticks_q4 == 0) {
+        return 0;
+    }
+    return (uint16_t)((amb_mul16(ticks_q4, 1024) + late_q14 + state->step_q14 / 2) /
+                      state->step_q14);
+}
+
+static AMB_NOINLINE void waves_report(amb_waves *state, int16_t to_next_ticks, amb_waves_beat *beat)
+{
+    amb_waves_peaks peaks = {0, 0};
+    if (state->r_age_ticks + AMB_WAVES_LOOK_BACK < state->capacity) {
+        peaks = amb_waves_search(state, to_next_ticks);
+    }
+    beat->delay_samples = state->r_delay_samples;
+    beat->p_before_samples = waves_samples(state, peaks.p_q4, state->r_late_q14);
+    beat->t_after_samples = waves_samples(state, peaks.t_q4, (int16_t)-state->r_late_q14);
+    state->pending = false;
+}
+
+static AMB_NOINLINE bool waves_mark(amb_waves *state, uint16_t delay_samples, amb_waves_beat *beat)
+{
+    if (delay_samples > WAVES_MAX_MARK_DELAY) {
+        delay_samples = WAVES_MAX_MARK_DELAY;
+    }
+    /* From the end of the last whole tick to the middle of R's sample. */
+    int32_t time_q14 = state->phase_q14 - amb_mul16((int16_t)delay_samples, state->step_q14) -
+                       (state->step_q14 + 1) / 2;
+    int16_t age = (int16_t)(-1 - amb_floor14(time_q14) - WAVES_SMOOTHING_DELAY);
+    int16_t rr = (int16_t)(state->r_age_ticks - age);
+    bool reported = state->pending;
+    if (reported) {
+        waves_report(state, amb_clamp16(rr, 0, WAVES_LONGEST_WAIT), beat);
+    }
+    state->pending = true;
+    state->rr_ticks = (uint8_t)((uint16_t)rr <= WAVES_LONGEST_RR ? rr : 0);
+    state->r_age_ticks = age;
+    state->r_delay_samples = delay_samples;
+    state->r_late_q14 = (int16_t)((time_q14 & (AMB_ONE_Q14 - 1)) - AMB_ONE_Q14 / 2);
+    return reported;
+}
+
+bool amb_waves_step(amb_waves *state, int16_t ecg_uv, uint16_t mark_delay_samples,
+                    amb_waves_beat *beat)
+{
+    AMB_BASE_POINTER(state);
+    state->r_delay_samples++;
+    amb_tick_add(&state->area_q14, ecg_uv, state->step_q14);
+    if (amb_tick_ends(&state->phase_q14, state->step_q14)) {
+        waves_tick(state, ecg_uv);
+    }
+    if (mark_delay_samples != AMB_WAVES_NO_MARK) {
+        return waves_mark(state, mark_delay_samples, beat);
+    }
+    if (state->r_age_ticks < WAVES_LONGEST_WAIT || !state->pending) {
+        return false;
+    }
+    waves_report(state, WAVES_LONGEST_WAIT, beat);
+    return true;
+}
