@@ -1,25 +1,45 @@
 """What `ambula run` makes of a recording: every stage that has its inputs, as files."""
 
-import json
-from dataclasses import asdict, dataclass, field
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from .. import __version__
-from ..accelerometer import Activity, Motion, activity_of, cut_windows, features_of, motion
+from .. import __version__, arguments
+from ..accel_input import accel_rate, rate_ratio, up_vector
 from ..activity_model import model_table
-from ..ecg import Impact, impact
-from ..errors import InputError
-from ..files import write_files
-from ..stages.accel import ACCEL_HZ, HOP_SAMPLES
-from ..study.impact_motion import compare_with_motion
+from ..blockwise import in_context
+from ..blockwise.accel import motion_in_blocks, windows_in_blocks
+from ..blockwise.agreement import MotionGrid, compare_in_blocks
+from ..blockwise.ecg import beats_in_blocks, impact_in_blocks
+from ..ecg import ecg_rate_hz, impact_config
+from ..engines import check_engine
+from ..gaps import Bridged, bridge
+from ..movement_model import MovementModel
+from ..scg import Pep, PepRun
+from ..series import Lazy, Series, row_shape, spans
+from ..stages.scg import MAX_REST_S, MIN_REST_S
+from ..trace import Floats
+from . import results_folder as names
 from . import tables
-from .wfdb_record import Channel, Signals
+from .annotations import write_annotations
+from .csv_file import write_csv
+from .findings import AccelFindings, EcgFindings, Findings
+from .report import write_report
+from .results_folder import Draft
+from .signals import Recording, Track
+from .summary import Summary, summarise
+from .wfdb_writer import write_record
 
-_SUMMARY = "summary.json"
-_SMOOTHING_S = 10
+# Told what is being done, and how far that is, from 0 to 1.
+Progress = Callable[[str, float], None]
+
+_SHORT_RANGE_MV = 16  # an ECG within it fits 16 bits when cleaned, at 1 µV a step
+_MOSTLY_MISSING = 0.2
 
 
 @dataclass(frozen=True)
@@ -28,93 +48,157 @@ class Options:
     method: Any = "covariance"
     up: Any = "+x"
     activity_model: Any = "default"
+    movement_model: MovementModel | None = None
+    rest_s: float = 60
+
+    def __post_init__(self) -> None:
+        """So that a long run does not fail late."""
+        check_engine(self.engine)
+        impact_config(self.method)
+        up_vector(self.up)
+        arguments.number("--rest", self.rest_s, MIN_REST_S, MAX_REST_S, " s")
 
 
-@dataclass
-class Analysis:
-    summary: dict[str, Any]
-    tables: dict[str, bytes] = field(default_factory=dict)
-    beats: Impact | None = None
-    activity: Activity | None = None
-
-    @property
-    def files(self) -> dict[str, bytes]:
-        return {
-            **self.tables,
-            _SUMMARY: tables.summary_json({**self.summary, "tables": list(self.tables)}),
-        }
+def result_names(recording: Recording, options: Options) -> list[str]:
+    """Of the files that `analyse` writes, apart from the summary."""
+    ecg, accel, model = recording.ecg, recording.accel, options.movement_model
+    wanted = [
+        (ecg, [names.BEATS, names.MARKS]),
+        (ecg and model, [names.MOVEMENT]),
+        (accel, [names.ACCEL, names.ACTIVITY, names.MOTION]),
+        (ecg and recording.scg, [names.PEP]),
+        (ecg and (accel or model), names.CLEANED),
+    ]
+    return [*(name for has_inputs, each in wanted if has_inputs for name in each), names.REPORT]
 
 
-def analyse(record: str, signals: Signals, options: Options) -> Analysis:
-    analysis = Analysis({"ambula": __version__, "record": record, "engine": options.engine})
-    if signals.ecg:
-        _add_ecg(analysis, signals.ecg, options)
-    if signals.accel:
-        measured = _add_accel(analysis, signals.accel, options)
-        if signals.ecg and analysis.beats:
-            agreement = _agreement(analysis.beats, signals.ecg.fs, measured, signals.accel.fs)
-            analysis.summary["impact_against_motion"] = agreement
-    return analysis
+def analyse(
+    recording: Recording,
+    options: Options,
+    draft: Draft,
+    notes: list[str],
+    progress: Progress = lambda *_: None,
+) -> tuple[Findings, Summary]:
+    """`notes` are the warnings so far, and grow as warnings come."""
+    with ExitStack() as cleanup:
+        run = _Run(recording, options, draft.path, progress, cleanup)
+        found = run.findings()
+        summary = {"ambula": __version__, "record": recording.name, "engine": options.engine}
+        summary |= summarise(found, options.method)
+        summary["warnings"] = notes
+        run.doing = "Writing the report"
+        write_report(draft.path / names.REPORT, found, summary)
+        draft.write_summary(summary)
+    return found, summary
 
 
-def save_results(folder: Path, files: dict[str, bytes]) -> None:
-    """Tables that an earlier run listed as its own, and this one does not make, are removed."""
-    try:
-        listed = json.loads((folder / _SUMMARY).read_bytes())["tables"]
-        earlier = [name for name in tables.NAMES if name in listed]
-    except (OSError, ValueError, KeyError, TypeError):
-        earlier = []
-    write_files(folder, files)
-    for name in set(earlier) - set(files):
-        (folder / name).unlink(missing_ok=True)
+class _Run:
+    """Each step reads its signal from the file again, so that none is ever held whole."""
+
+    def __init__(
+        self, stored: Recording, options: Options, out: Path, progress: Progress, cleanup: ExitStack
+    ) -> None:
+        self._stored, self._staged, self._options = stored, stored.for_stages(), options
+        self._out, self._progress, self._cleanup = out, progress, cleanup
+        self.doing = ""
+
+    def findings(self) -> Findings:
+        stored, staged, found = self._stored, self._staged, Findings(self._stored)
+        if stored.ecg and staged.ecg:
+            found.ecg = self._ecg(stored.ecg, self._watched(staged.ecg))
+        if stored.accel and staged.accel:
+            found.accel = self._accel(stored.accel, self._watched(staged.accel))
+        if found.ecg and found.accel:
+            reliable = found.ecg.beats.reliable
+            impact = found.ecg.time_s[reliable], found.ecg.beats.impact_mv[reliable]
+            found.comparison = compare_in_blocks(*impact, found.accel.beta_g)
+        if found.ecg and staged.scg:
+            found.pep = self._pep(found.ecg.staged, staged.scg)
+        return found
+
+    def _watched(self, track: Track) -> Track:
+        samples = track.samples
+
+        def read(start: int, stop: int) -> Floats:
+            self._progress(self.doing, start / len(samples))
+            return samples[start:stop]
+
+        return replace(track, samples=Lazy(len(samples), read, row_shape(samples)))
+
+    def _bridged(self, track: Track) -> Bridged:
+        self.doing = "Reading"
+        bridged = bridge(track.samples)
+        if (share := bridged.gaps.samples / len(track.samples)) >= _MOSTLY_MISSING:
+            warnings.warn(f"{share:.0%} of the samples of {track.name} are missing", stacklevel=2)
+        return bridged
+
+    def _ecg(self, stored: Track, ecg: Track) -> EcgFindings:
+        engine, fs_hz, bridged = self._options.engine, ecg_rate_hz(ecg.fs), self._bridged(ecg)
+        self.doing = "Finding beats"
+        beats = beats_in_blocks(bridged, fs_hz, engine)
+        if not len(beats):
+            warnings.warn(f"no beats were found in {ecg.name}", stacklevel=2)
+        self.doing = "Measuring impact"
+        impact = impact_in_blocks(bridged, fs_hz, beats, self._options.method, engine)
+        self.doing = "Finding P and T"
+        waves = in_context.waves_in_pieces(ecg.samples, ecg.fs, beats, engine)
+        gaps = bridged.gaps if stored.fs == ecg.fs else bridge(stored.samples).gaps
+        found = EcgFindings(stored, ecg, gaps.samples, impact, waves)
+        write_csv(self._out / names.BEATS, [tables.beats_table(found)])
+        marks = found.stored_samples(beats)
+        write_annotations(self._out / names.MARKS, marks, impact.ectopic, stored.fs)
+        if model := self._options.movement_model:
+            self.doing = "Recognising movement"
+            found.movement = in_context.movement_in_pieces(model, ecg.samples, ecg.fs, beats, engine)
+            found.movement_labels = model.labels
+            write_csv(self._out / names.MOVEMENT, [tables.movement_table(found)])
+        self._clean(found, 16 if bridged.largest < _SHORT_RANGE_MV else 32)
+        return found
+
+    def _clean(self, found: EcgFindings, bits: int) -> None:
+        ecg, engine, ecg_mv = found.staged, self._options.engine, found.staged.samples
+        if accel := self._staged.accel:
+            ecg_mv = in_context.cancelled_in_pieces(ecg_mv, ecg.fs, accel.samples, accel.fs, engine)
+            found.cleaned_by.append("accelerometer")
+        if model := self._options.movement_model:
+            ecg_mv = in_context.cleaned_in_pieces(model, ecg_mv, ecg.fs, found.beats.sample, engine)
+            found.cleaned_by.append("movement model")
+        if found.cleaned_by:
+            self.doing = "Cleaning"
+            cleaned = replace(ecg, samples=ecg_mv, scaling=found.stored.scaling)
+            note = f"Cleaned by ambula {__version__} with the {' and the '.join(found.cleaned_by)}"
+            found.cleaned_mv = write_record(self._out / names.CLEANED[0], [cleaned], bits, note)
+
+    def _accel(self, stored: Track, accel: Track) -> AccelFindings:
+        options, fs, bridged = self._options, accel_rate(accel.fs), self._bridged(accel)
+        self.doing = "Naming the activity"
+        model = model_table(options.activity_model)
+        features, activity = windows_in_blocks(
+            bridged, fs, up_vector(options.up), model, options.engine
+        )
+        write_csv(self._out / names.ACCEL, [tables.accel_table(features)])
+        write_csv(self._out / names.ACTIVITY, [tables.activity_table(activity)])
+        self.doing = "Measuring motion"
+        grid, motion = MotionGrid(fs, self._cleanup), motion_in_blocks(bridged, fs, options.engine)
+        write_csv(self._out / names.MOTION, _motion_tables(motion, fs, grid))
+        return AccelFindings(stored, features, activity, grid.beta_g)
+
+    def _pep(self, ecg: Track, scg: Track) -> Pep:
+        self.doing = "Tracking PEP"
+        run = PepRun(ecg.fs, self._options.rest_s, engine=self._options.engine)
+        scg_g = scg.at_ratio(rate_ratio(scg.fs, ecg.fs)).samples
+        for start, stop in spans(len(ecg.samples)):
+            known = scg_g[start:stop]
+            lacking = np.full(stop - start - len(known), np.nan)
+            run.process(ecg.samples[start:stop], np.concatenate([known, lacking]))
+        pep = run.finish()
+        write_csv(self._out / names.PEP, [tables.pep_table(pep)])
+        return pep
 
 
-def _add_ecg(analysis: Analysis, ecg: Channel, options: Options) -> None:
-    beats = analysis.beats = impact(
-        ecg.values, ecg.fs, method=options.method, engine=options.engine
-    )
-    rr_s, trusted_mv = np.diff(beats.sample) / ecg.fs, beats.impact_mv[beats.reliable]
-    analysis.tables["beats.csv"] = tables.beats_csv(beats, ecg.fs)
-    analysis.summary |= {
-        "ecg_channel": ecg.name,
-        "fs_hz": ecg.fs,
-        "duration_s": round(len(ecg.values) / ecg.fs, 3),
-        "missing_samples": int(np.isnan(ecg.values).sum()),
-        "beats": len(beats.sample),
-        "ectopic_beats": int(beats.ectopic.sum()),
-        "median_heart_rate_bpm": round(60 / float(np.median(rr_s)), 1) if len(rr_s) else None,
-        "impact_method": options.method,
-        "median_impact_mv": round(float(np.median(trusted_mv)), 6) if len(trusted_mv) else None,
-    }
-
-
-def _add_accel(analysis: Analysis, accel: Channel, options: Options) -> Motion:
-    cut = cut_windows(accel.values, accel.fs, options.up, options.engine)
-    features = features_of(*cut)
-    activity = activity_of(*cut, model_table(options.activity_model), options.engine)
-    measured = motion(accel.values, accel.fs, engine=options.engine)
-    analysis.activity = activity
-    analysis.tables["accel.csv"] = tables.accel_csv(features)
-    analysis.tables["activity.csv"] = tables.activity_csv(activity)
-    analysis.tables["motion.csv"] = tables.motion_csv(measured, accel.fs)
-    labels, counts = np.unique(activity.label[activity.label != ""], return_counts=True)
-    seconds = (counts * HOP_SAMPLES / ACCEL_HZ).round(2)
-    analysis.summary.setdefault("duration_s", round(len(accel.values) / accel.fs, 3))
-    analysis.summary |= {
-        "accel_channels": accel.name,
-        "accel_fs_hz": accel.fs,
-        "activity_s": dict(zip(labels.tolist(), seconds.tolist(), strict=True)),
-    }
-    return measured
-
-
-def _agreement(
-    beats: Impact, fs: float, measured: Motion, accel_fs: float
-) -> dict[str, float] | None:
-    """One record has one clock, so there is no delay to look for."""
-    time_s, impact_mv = beats.sample[beats.reliable] / fs, beats.impact_mv[beats.reliable]
-    try:
-        found = compare_with_motion(time_s, impact_mv, measured.beta, accel_fs, 0, _SMOOTHING_S)
-    except InputError:  # too few beats, or nothing moved
-        return None
-    return {name: round(value, 6) for name, value in asdict(found).items()}
+def _motion_tables(motion: Series, fs: float, grid: MotionGrid) -> Iterator[tables.Table]:
+    for start, stop in spans(len(motion)):
+        first = max(0, start - grid.reach)
+        rows = motion[first : stop + grid.reach]
+        grid.add(rows[:, 0], first, stop)
+        yield tables.motion_table(rows[start - first : stop - first], start, fs)

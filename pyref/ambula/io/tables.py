@@ -1,65 +1,69 @@
-"""Results as CSV and JSON."""
-
-import json
-from collections.abc import Mapping
-from typing import Any
+"""The columns of each table that `ambula run` writes."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..accelerometer import Activity, Motion, WindowFeatures
-from ..ecg import Impact
+from ..accelerometer import Activity, WindowFeatures
+from ..scg import Pep
+from ..trace import Floats
+from .csv_file import Cells, text_cell
+from .findings import EcgFindings
 
-SUMMARY_FORMAT = 1
-NAMES = ("beats.csv", "accel.csv", "activity.csv", "motion.csv")
-
-
-def beats_csv(beats: Impact, fs: float) -> bytes:
-    return _csv(
-        sample=(beats.sample, "d"),
-        time_s=(beats.sample / fs, ".4f"),
-        rr_ms=(np.diff(beats.sample, prepend=np.nan) * 1000 / fs, ".1f"),
-        impact_mv=(beats.impact_mv, ".6f"),
-        ectopic=(beats.ectopic, "d"),
-        residual_mv=(beats.residual_mv, ".6f"),
-        reliable=(beats.reliable, "d"),
-    )
+Table = dict[str, Cells]
 
 
-def accel_csv(features: WindowFeatures) -> bytes:
-    return _csv(
-        time_s=(features.time_s, ".2f"),
-        dc_g=(features.dc_g, ".4f"),
-        tilt_deg=(features.tilt_deg, ".1f"),
-        energy=(features.energy, ".6g"),
-    )
+def beats_table(ecg: EcgFindings) -> Table:
+    beats = ecg.beats
+    p, t = (np.where(at < 0, np.nan, ecg.stored_samples(at)) for at in (ecg.waves.p, ecg.waves.t))
+    return {
+        **_beat_times(ecg),
+        "rr_ms": (np.diff(beats.sample, prepend=np.nan) * 1000 / ecg.staged.fs, 1),
+        f"impact_{ecg.suffix}": (ecg.in_unit(beats.impact_mv), 6),
+        "ectopic": (beats.ectopic, 0),
+        f"residual_{ecg.suffix}": (ecg.in_unit(beats.residual_mv), 6),
+        "reliable": (beats.reliable, 0),
+        "p_sample": (p, 0),
+        "t_sample": (t, 0),
+    }
 
 
-def activity_csv(activity: Activity) -> bytes:
-    return _csv(time_s=(activity.time_s, ".2f"), label=(activity.label, "s"))
+def movement_table(ecg: EcgFindings) -> Table:
+    assert ecg.movement is not None
+    cells = [*map(text_cell, ecg.movement_labels), ""]
+    return {**_beat_times(ecg), "label": (ecg.movement, cells.__getitem__)}
 
 
-def motion_csv(motion: Motion, fs: float) -> bytes:
-    return _csv(
-        time_s=(np.arange(len(motion.beta)) / fs, ".4f"),
-        beta_g=(motion.beta, ".4f"),
-        gamma_m=(motion.gamma, ".4f"),
-        extent_m=(motion.extent, ".4f"),
-    )
+def _beat_times(ecg: EcgFindings) -> Table:
+    return {"sample": (ecg.stored_samples(ecg.beats.sample), 0), "time_s": (ecg.time_s, 4)}
 
 
-def summary_json(summary: Mapping[str, Any]) -> bytes:
-    return (
-        json.dumps({"format": SUMMARY_FORMAT, **summary}, indent=2, allow_nan=False).encode()
-        + b"\n"
-    )
+def accel_table(features: WindowFeatures) -> Table:
+    return {
+        "time_s": (features.time_s, 2),
+        "dc_g": (features.dc_g, 4),
+        "tilt_deg": (features.tilt_deg, 1),
+        "energy": (features.energy, "{:.6g}".format),
+    }
 
 
-def _csv(**columns: tuple[NDArray[Any], str]) -> bytes:
-    """Each column is (values, format). NaN becomes an empty cell."""
-    cells = [
-        ["" if value != value else format(value, spec) for value in values.tolist()]
-        for values, spec in columns.values()
-    ]
-    lines = [",".join(columns), *map(",".join, zip(*cells, strict=True))]
-    return "\n".join(lines).encode() + b"\n"
+def activity_table(activity: Activity) -> Table:
+    return {"time_s": (activity.time_s, 2), "label": (activity.label, text_cell)}
+
+
+def motion_table(rows: Floats, first: int, fs: float) -> Table:
+    return {
+        "time_s": (np.arange(first, first + len(rows)) / fs, 4),
+        "beta_g": (rows[:, 0], 4),
+        "gamma_m": (rows[:, 1], 4),
+        "extent_m": (rows[:, 2], 4),
+    }
+
+
+def pep_table(pep: Pep) -> Table:
+    return {
+        "time_s": (pep.time_s, 0),
+        "pep_ms": (pep.pep_ms, 2),
+        "change_ms": (pep.change_ms, 2),
+        "relative": (pep.relative, 4),
+        "confidence": (pep.confidence, 2),
+        "beats": (pep.beats, 0),
+    }

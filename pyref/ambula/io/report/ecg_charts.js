@@ -1,0 +1,149 @@
+// The ECG with its marks, and the raw against the cleaned one.
+
+const MOST_CHUNKS = 48; // in view at once; beyond that the outline serves
+const MOST_MARKS = 400;
+
+class EcgCharts {
+  constructor(ecg, beats, view) {
+    Object.assign(this, { ecg, beats, view, unpacked: new Map(), waiting: 0 });
+    this.main = new Chart("ecg");
+    this.cleaned = document.getElementById("cleaned") && new Chart("cleaned");
+    for (const chart of [this.main, this.cleaned].filter(Boolean)) this.listen(chart);
+  }
+
+  listen(chart) {
+    const { view } = this;
+    let held = null;
+    chart.steer(view);
+    chart.canvas.onpointerdown = (event) => {
+      held = { x: event.clientX, middle: view.middle };
+      chart.canvas.setPointerCapture(event.pointerId);
+    };
+    chart.canvas.onlostpointercapture = () => (held = null);
+    chart.canvas.onpointermove = (event) => {
+      if (held) view.show(held.middle - ((event.clientX - held.x) / chart.width) * view.span);
+      else this.main.readout.textContent = this.describe(chart.at(event));
+    };
+    chart.canvas.onpointerleave = () => (this.main.readout.textContent = "");
+    chart.canvas.ondblclick = (event) => view.zoom(0.4, chart.at(event));
+  }
+
+  describe(time) {
+    const { time_s, p_s, t_s, impact, ectopic, movement, labels } = this.beats;
+    const i = nearest(time_s, time, 1);
+    if (i < 0) return "";
+    const ms = (seconds) => `${Math.round(1000 * Math.abs(seconds))} ms`;
+    return [
+      `${ectopic[i] ? "ectopic beat" : "beat"} at ${clock(time_s[i], 3)}`,
+      i > 0 && `RR ${ms(time_s[i] - time_s[i - 1])}`,
+      p_s[i] && `P to R ${ms(p_s[i])}`,
+      t_s[i] && `R to T ${ms(t_s[i])}`,
+      !isNaN(impact[i]) && `impact ${brief(impact[i])} ${this.ecg.unit}`,
+      movement && labels[movement[i]],
+    ].filter(Boolean).join(" · ");
+  }
+
+  // Null while it is being unpacked, and if the page does not hold it.
+  chunk(index) {
+    const { ecg, unpacked } = this;
+    if (ecg.chunks[index] && !unpacked.has(index)) {
+      unpacked.set(index, null);
+      if (unpacked.size > 8 * MOST_CHUNKS) unpacked.delete(unpacked.keys().next().value);
+      this.waiting++;
+      unpackAll({ ...ecg.chunks[index] }).then((chunk) => {
+        unpacked.set(index, chunk);
+        if (!--this.waiting) this.view.onChange();
+      });
+    }
+    return unpacked.get(index) ?? null;
+  }
+
+  // The samples in view, NaN where there are none, and the stretches that only the outline covers.
+  gather() {
+    const { ecg, view } = this;
+    const size = ecg.chunk_samples;
+    const first = clamp(Math.floor(view.start * ecg.fs) - 1, 0, ecg.length - 1);
+    const stop = clamp(Math.ceil(view.end * ecg.fs) + 2, first + 1, ecg.length);
+    const count = stop - first > MOST_CHUNKS * size ? 0 : stop - first;
+    const [raw, cleaned] = [0, 1].map(() => new Float64Array(count).fill(NaN));
+    const outlined = count ? [] : [[first, stop]];
+    for (let index = Math.floor(first / size); count && index * size < stop; index++) {
+      const [from, to] = [Math.max(first, index * size), Math.min(stop, (index + 1) * size)];
+      const chunk = this.chunk(index);
+      if (!chunk) outlined.push([from, to]);
+      for (let i = from; chunk && i < to; i++) {
+        raw[i - first] = chunk.raw[i % size];
+        cleaned[i - first] = raw[i - first] - chunk.removed?.[i % size];
+      }
+    }
+    const bins = outlined.map(([from, to]) => [
+      Math.floor(from / ecg.bin_samples),
+      Math.ceil(to / ecg.bin_samples),
+    ]);
+    return { firstS: ecg.first_s + first / ecg.fs, raw, cleaned, bins };
+  }
+
+  draw() {
+    const { ecg, view, main, cleaned } = this;
+    const shown = this.gather();
+    const outline = shown.bins.flatMap(([from, to]) =>
+      ecg.outline.slice(0, 2).flatMap((edge) => Array.from(edge.subarray(from, to))),
+    );
+    const values = outline.length ? [...shown.raw, ...outline] : shown.raw;
+    const range = rangeOf(values, view.span > 60 ? 0.0005 : 0, 0.5 * ecg.per_mv);
+    main.begin([view.start, view.end], range, { yZero: ecg.zero });
+    this.trace(main, shown, "raw", "ink");
+    this.marks(shown);
+    if (!this.waiting && shown.bins.length && shown.raw.length && shown.raw.every(isNaN)) {
+      const size = ecg.chunk_samples / ecg.fs;
+      const held = ecg.chunks.findLastIndex((chunk, i) => chunk && i * size < view.middle);
+      main.message(`Outline only. The last samples before this are at ${clock((held + 0.5) * size)}.`);
+    }
+    if (!cleaned) return;
+    cleaned.begin([view.start, view.end], range, { yZero: ecg.zero });
+    this.trace(cleaned, shown, "raw", "raw");
+    this.trace(cleaned, shown, "cleaned", "cleaned");
+  }
+
+  trace(chart, shown, signal, name) {
+    const { ecg } = this;
+    const values = shown[signal];
+    const timeOf = (i) => shown.firstS + i / ecg.fs;
+    if (values.length < 6 * chart.width) {
+      chart.line(Array.from(values, (value, i) => [timeOf(i), value]), name);
+    } else {
+      const columns = chart.columns(0, values.length, timeOf, values);
+      chart.line(columns.flatMap(([time, , low, high]) => [[time, low], [time, high]]), name, 0.8);
+    }
+    const [lows, highs] = ecg.outline.slice(signal === "raw" ? 0 : 2);
+    const binS = ecg.bin_samples / ecg.fs;
+    for (const [first, stop] of shown.bins) {
+      const bars = chart.columns(first, stop, (i) => i * binS, lows, highs);
+      chart.bars(bars.map(([from, to, ...rest]) => [from, to + binS, ...rest]), name, 0.45);
+    }
+  }
+
+  marks({ firstS, raw }) {
+    const { ecg, beats, main, view } = this;
+    const [first, stop] = [view.start - 1, view.end + 1].map((time) => search(beats.time_s, time));
+    const indices = Array.from({ length: stop - first }, (_, i) => first + i);
+    const ectopic = indices.filter((i) => beats.ectopic[i]);
+    const top = main.y1 - 0.02 * (main.y1 - main.y0);
+    const point = (time) => {
+      const value = raw[Math.round((time - firstS) * ecg.fs)];
+      return [time, isNaN(value) ? top : value];
+    };
+    if (indices.length > MOST_MARKS) {
+      const columns = main.columns(0, ectopic.length, (i) => beats.time_s[ectopic[i]], ectopic);
+      main.dots(columns.map(([time]) => [time, top]), "ectopic", 1.5);
+      return;
+    }
+    const isClose = indices.length < MOST_MARKS / 6;
+    for (const [name, offsets] of isClose ? [["p", beats.p_s], ["t", beats.t_s]] : []) {
+      const found = indices.filter((i) => offsets[i]);
+      main.dots(found.map((i) => point(beats.time_s[i] + offsets[i])), name, 3);
+    }
+    main.dots(indices.map((i) => point(beats.time_s[i])), "beat", isClose ? 3.5 : 2);
+    main.dots(ectopic.map((i) => point(beats.time_s[i])), "ectopic", isClose ? 5 : 3.5);
+  }
+}

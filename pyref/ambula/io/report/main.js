@@ -1,0 +1,89 @@
+// Joins the charts and the buttons. The body's data-state is "drawn" when the page is at rest.
+
+const STRIP_S = 10;
+
+// "90", "1:30", "2:01:30" or "3d 2:01:30"; NaN for anything else.
+function parseClock(text) {
+  const match = /^(?:(\d+)d\s*)?((?:\d+:){0,2}\d+(?:\.\d*)?)?$/.exec(text.trim());
+  if (!match?.[0]) return NaN;
+  const parts = (match[2] ?? "0").split(":");
+  return 86400 * (match[1] ?? 0) + parts.reduce((total, part) => 60 * total + Number(part), 0);
+}
+
+function connectButtons(strip, beats) {
+  let shownEctopic = -1;
+  const actions = {
+    earlier: () => strip.show(strip.middle - 0.9 * strip.span),
+    later: () => strip.show(strip.middle + 0.9 * strip.span),
+    zoom_in: () => strip.zoom(0.5),
+    zoom_out: () => strip.zoom(2),
+    strip: () => strip.show(strip.middle, STRIP_S),
+    whole: () => strip.show(0, Infinity),
+    next_ectopic() {
+      const time = beats.time_s[shownEctopic];
+      const inView = strip.start <= time && time <= strip.end;
+      const from = inView ? shownEctopic + 1 : search(beats.time_s, strip.start);
+      shownEctopic = beats.ectopic.indexOf(1, from);
+      if (shownEctopic < 0) shownEctopic = beats.ectopic.indexOf(1);
+      strip.show(beats.time_s[shownEctopic], Math.min(strip.span, STRIP_S));
+    },
+  };
+  for (const [id, action] of Object.entries(actions)) {
+    document.getElementById(id)?.addEventListener("click", action);
+  }
+  document.getElementById("go_to").onchange = ({ target }) => {
+    const time = parseClock(target.value);
+    target.classList.toggle("wrong", isNaN(time) && target.value !== "");
+    if (!isNaN(time)) strip.show(time, Math.min(strip.span, STRIP_S));
+  };
+}
+
+async function start() {
+  const data = await unpackAll(JSON.parse(document.getElementById("data").textContent));
+  const { ecg, beats, activity, comparison, duration_s } = data;
+  const state = document.body.dataset;
+  const redraw = () => {
+    if (state.state !== "drawing") requestAnimationFrame(draw);
+    state.state = "drawing";
+  };
+  const strip = ecg && new View(duration_s, 0.5, redraw);
+  const overview = new View(duration_s, STRIP_S, redraw);
+  const jump = (time) => {
+    if (strip) strip.show(time, STRIP_S);
+    else overview.show(time, 30 * STRIP_S);
+    document.querySelector("section").scrollIntoView({ behavior: "smooth" });
+  };
+
+  if (activity) {
+    activity.episodes = episodesOf(activity.time_s, activity.label);
+    listEpisodes(activity, jump);
+  }
+  const ecgCharts = ecg && new EcgCharts(ecg, beats, strip);
+  const charts = [
+    ecgCharts,
+    new TrendCharts(data, overview, strip),
+    comparison && new ComparisonChart(comparison, jump),
+  ];
+
+  function draw() {
+    state.state = "waiting";
+    charts.forEach((each) => each?.draw());
+    if (strip) {
+      const times = [strip.start, strip.end].map((time) => clock(time, 1));
+      document.getElementById("window").textContent = times.join(" to ");
+    }
+    if (!ecgCharts?.waiting) state.state = "drawn";
+  }
+
+  document.getElementById("whole_trends").onclick = () => overview.show(0, Infinity);
+  if (strip) connectButtons(strip, beats);
+  addEventListener("resize", redraw);
+  matchMedia("(prefers-color-scheme: dark)").onchange = redraw;
+  // report.html#1:30 opens at that time.
+  const wanted = parseClock(location.hash.slice(1));
+  strip?.show(isNaN(wanted) ? Math.max(0, (beats.time_s[0] ?? 0) - 1) : wanted, STRIP_S,
+    isNaN(wanted) ? 0 : 0.5);
+  redraw();
+}
+
+start();
