@@ -5,7 +5,6 @@
 
 #define LONG_AGO 16000u /* keeps every age within int16_t */
 #define MAX_KNOTS_BEFORE_R 10
-#define KNOTS_TO_REJOIN 12
 #define SETTLED_BEATS 8
 
 amb_status amb_clean_init(amb_clean *state, const amb_clean_config *config, int16_t *memory,
@@ -86,19 +85,6 @@ static int16_t share_of(int32_t artefact_uv, int16_t strength_q14)
     return amb_round14(amb_mul16(amb_saturate16(artefact_uv), strength_q14));
 }
 
-/* After a stretch without knots: leave for its baseline across a QRS, stay there, and arrive at the
- * new baseline just before the interval's first QRS. */
-static void rejoin(amb_clean_line *line, int16_t age, int16_t baseline_uv)
-{
-    int16_t spacing = (int16_t)line->knot_samples;
-    int16_t left_age = (int16_t)((int16_t)line->done_age - 2 * spacing);
-    if (left_age > age + spacing) {
-        amb_line_draw(line, left_age, line->baseline_uv);
-        amb_line_draw(line, (int16_t)(age + KNOTS_TO_REJOIN * spacing), line->baseline_uv);
-    }
-    amb_line_draw(line, age, baseline_uv);
-}
-
 static void clean_interval(amb_clean *state, int16_t start_age, int16_t end_age,
                            int16_t strength_q14)
 {
@@ -115,7 +101,7 @@ static void clean_interval(amb_clean *state, int16_t start_age, int16_t end_age,
         baseline_uv += means_uv[knot];
     }
     baseline_uv /= grid.count;
-    rejoin(line, (int16_t)(start_age + grid.spacing), share_of(baseline_uv, strength_q14));
+    amb_line_rejoin(line, (int16_t)(start_age + grid.spacing), share_of(baseline_uv, strength_q14));
     line->baseline_uv = share_of(baseline_uv, strength_q14);
     for (uint8_t knot = 0; knot < grid.count; knot++) {
         uint8_t slot = knot < grid.after ? knot : (uint8_t)(AMB_CLEAN_KNOTS - grid.count + knot);

@@ -2,6 +2,7 @@
 
 #include "arith.h"
 
+#define KNOTS_TO_REJOIN 12
 #define KNOTS_PER_SECOND 25 /* the mean over one knot's time has a null at 50 Hz */
 
 amb_status amb_line_init(amb_clean_line *line, uint16_t fs_hz, uint16_t delay_samples)
@@ -46,6 +47,17 @@ void amb_line_draw(amb_clean_line *line, int16_t age, int16_t artefact_uv)
         *sample = amb_saturate16((int32_t)*sample - amb_round14(sum_q14));
     }
     line->artefact_uv = artefact_uv;
+}
+
+void amb_line_rejoin(amb_clean_line *line, int16_t age, int16_t artefact_uv)
+{
+    int16_t spacing = (int16_t)line->knot_samples;
+    int16_t left_age = (int16_t)((int16_t)line->done_age - 2 * spacing);
+    if (left_age > age + spacing) {
+        amb_line_draw(line, left_age, line->baseline_uv);
+        amb_line_draw(line, (int16_t)(age + KNOTS_TO_REJOIN * spacing), line->baseline_uv);
+    }
+    amb_line_draw(line, age, artefact_uv);
 }
 
 bool amb_line_pull(amb_clean_line *line, amb_clean_result *result)

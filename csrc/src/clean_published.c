@@ -48,7 +48,7 @@ static AMB_NOINLINE void subtract_artefact(amb_clean_published *state, const amb
         int32_t after_r = ((i - length / 2 + length) * span + length / 2) / length - span;
         int32_t age = frame->delay_samples - after_r;
         if (age <= first_age) {
-            amb_line_draw(&state->line, (int16_t)age, state->movement.work[i]);
+            amb_line_rejoin(&state->line, (int16_t)age, state->movement.work[i]);
         }
     }
 }

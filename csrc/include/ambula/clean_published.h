@@ -22,7 +22,7 @@ extern "C" {
 
 typedef struct {
     uint16_t fs_hz;         /* 125 to 1000 */
-    uint16_t delay_samples; /* fs_hz to 8000; at least the longest RR, and 2.1 s serves any */
+    uint16_t delay_samples; /* fs_hz to 8000; at least the longest RR; 3 s serves any */
     const uint8_t *model;   /* as for amb_movement */
     uint16_t model_bytes;
 } amb_clean_published_config;

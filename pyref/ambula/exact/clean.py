@@ -7,7 +7,6 @@ from .clean_line import CleanLine
 
 _LONG_AGO = 16000
 _MAX_KNOTS_BEFORE_R = 10
-_KNOTS_TO_REJOIN = 12
 _LEARNING_BITS = (0, 1, 2, 2, 3, 3, 3, 3, 4)
 
 
@@ -56,12 +55,8 @@ class Clean:
         means_uv = [line.mean_about(age) for age in ages]
         baseline_uv = divide_toward_zero(sum(means_uv), count)
 
-        entry_age = start_age + spacing
-        if line.done_age > entry_age + 3 * spacing:
-            line.draw(line.done_age - 2 * spacing, line.baseline_uv)
-            line.draw(entry_age + _KNOTS_TO_REJOIN * spacing, line.baseline_uv)
+        line.rejoin(start_age + spacing, share(baseline_uv))
         line.baseline_uv = share(baseline_uv)
-        line.draw(entry_age, line.baseline_uv)
         for place, age, mean_uv in zip(places, ages, means_uv, strict=True):
             seen, usual_q4 = self._usual.get(place, (0, 0))
             usual_q4 += round_shift((mean_uv - baseline_uv << 4) - usual_q4, _LEARNING_BITS[seen])

@@ -5,6 +5,7 @@ from collections import deque
 from .arith import clamp, divide_toward_zero, round_shift
 
 _KNOTS_PER_SECOND = 25
+_KNOTS_TO_REJOIN = 12
 
 
 class CleanLine:
@@ -40,6 +41,13 @@ class CleanLine:
         )
         del self._raw[:count]
         self.artefact_uv = artefact_uv
+
+    def rejoin(self, age: int, artefact_uv: int) -> None:
+        """`draw`, by way of the baseline if there has been no knot for a while."""
+        if len(self._raw) > age + 3 * self.knot_samples:
+            self.draw(len(self._raw) - 2 * self.knot_samples, self.baseline_uv)
+            self.draw(age + _KNOTS_TO_REJOIN * self.knot_samples, self.baseline_uv)
+        self.draw(age, artefact_uv)
 
     def pull(self) -> list[int] | None:
         if len(self._raw) + len(self._done) <= self._delay_samples:

@@ -31,4 +31,4 @@ class CleanPublished:
         for place, artefact_uv in enumerate(self.movement.artefact_uv(label), -(length // 2)):
             age = r_age - (place * span + length // 2) // length
             if age <= first_age:
-                self.line.draw(age, int(artefact_uv))
+                self.line.rejoin(age, int(artefact_uv))

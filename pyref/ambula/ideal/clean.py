@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..trace import Flags, Floats, Ints
+from .clean_line import CleanLine, knot_samples
 
 _MAX_KNOTS_BEFORE_R = 10
-_KNOTS_TO_REJOIN = 12
 _LEARNING_WEIGHTS = 1 / np.array([1, 2, 4, 4, 8, 8, 8, 8, 16])
 
 
@@ -17,10 +17,6 @@ class Interval(NamedTuple):
     knots: Ints  # samples
     artefact_uv: Floats
     baseline_uv: float
-
-
-def knot_samples(fs_hz: int) -> int:
-    return round(fs_hz / 25)
 
 
 def normal_intervals(ecg_uv: Floats, fs_hz: int, beats: Ints, ectopic: Flags) -> Iterator[Interval]:
@@ -49,23 +45,10 @@ def normal_intervals(ecg_uv: Floats, fs_hz: int, beats: Ints, ectopic: Flags) ->
 
 def clean(ecg_uv: Floats, fs_hz: int, beats: Ints, ectopic: Flags, strength: Floats) -> Floats:
     """The artefact."""
-    spacing = knot_samples(fs_hz)
-    knots, values_uv, baseline_uv = [-1], [0.0], 0.0
-
-    def draw(knot: int, value_uv: float) -> None:
-        if knot > knots[-1]:
-            knots.append(knot)
-            values_uv.append(value_uv)
-
+    line = CleanLine(fs_hz)
     for interval in normal_intervals(ecg_uv, fs_hz, beats, ectopic):
-        entry = beats[interval.last_beat - 1] - spacing
-        if entry > knots[-1] + 3 * spacing:
-            draw(knots[-1] + 2 * spacing, baseline_uv)
-            draw(entry - _KNOTS_TO_REJOIN * spacing, baseline_uv)
         share = strength[interval.last_beat]
-        baseline_uv = share * interval.baseline_uv
-        draw(entry, baseline_uv)
-        knots += interval.knots.tolist()
-        values_uv += (share * interval.artefact_uv).tolist()
-    draw(knots[-1] + 2 * spacing, baseline_uv)
-    return np.interp(np.arange(len(ecg_uv)), knots, values_uv)
+        line.draw([beats[interval.last_beat - 1] - line.spacing], [share * interval.baseline_uv])
+        line.baseline_uv = share * interval.baseline_uv
+        line.draw(interval.knots.tolist(), (share * interval.artefact_uv).tolist())
+    return line.artefact_uv(len(ecg_uv))

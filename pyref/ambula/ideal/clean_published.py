@@ -8,7 +8,7 @@ from ..frames import spans_of
 from ..movement_class import MovementClass
 from ..trace import Floats, Ints
 from .beat import beat
-from .clean import knot_samples
+from .clean_line import CleanLine
 from .movement import artefact, movement, normalise
 
 
@@ -16,15 +16,15 @@ def clean_published(
     ecg_uv: Floats, fs_hz: int, beats: Ints, classes: Sequence[MovementClass]
 ) -> Floats:
     """The artefact, with straight lines from one beat's to the next."""
-    length, spacing, spans = len(classes[0].mean), knot_samples(fs_hz), spans_of(beats, fs_hz)
+    length, spans = len(classes[0].mean), spans_of(beats, fs_hz)
     skip = (beats == beats[0]) | (beats <= spans // 2)
     normalised, heights_uv = normalise(beat(ecg_uv, fs_hz, beats, length).points_uv, skip)
     labels, _ = movement(normalised, skip, classes, published=True)
 
-    knots, values_uv = [-1], [0.0]
+    line, places = CleanLine(fs_hz), (np.arange(length) - length // 2) / length
     for i in range(1, len(beats)):
-        samples = beats[i] + np.floor((np.arange(length) - length // 2) * spans[i] / length + 0.5)
-        keep = (samples >= knots[-1] + spacing) & (np.diff(samples, prepend=-np.inf) > 0)
-        knots += samples[keep].tolist()
-        values_uv += (heights_uv[i] * artefact(normalised[i], classes[labels[i]]))[keep].tolist()
-    return np.interp(np.arange(len(ecg_uv)), [*knots, knots[-1] + 2 * spacing], [*values_uv, 0])
+        samples = beats[i] + np.floor(places * spans[i] + 0.5 + 1e-9).astype(np.int64)
+        artefact_uv = heights_uv[i] * artefact(normalised[i], classes[labels[i]])
+        keep = samples >= line.last_knot + line.spacing
+        line.draw(samples[keep].tolist(), artefact_uv[keep].tolist())
+    return line.artefact_uv(len(ecg_uv))
