@@ -10,8 +10,6 @@ from .errors import InputError
 def check_model_name(name: str) -> None:
     if not re.fullmatch(r"[a-z][a-z0-9_]{0,39}", name):
         raise InputError(f"a model's name is up to 40 small letters, digits and _, not {name!r}")
-    if name in ("activity", "movement"):
-        raise InputError(f"a model cannot be named {name}: in C, amb_{name} is the stage's state")
 
 
 def table_files(name: str, table: bytes, stage: str, macros: Mapping[str, int]) -> dict[str, bytes]:

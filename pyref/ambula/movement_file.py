@@ -8,7 +8,9 @@ import numpy as np
 
 from . import movement_table
 from .c_table import table_files
+from .errors import InputError
 from .movement_class import MAX_MEAN, MovementClass, to_table
+from .stages import STAGES
 from .stored_json import FilePath, reading, to_json
 
 _KIND, _FORMAT = "movement model", 1
@@ -95,6 +97,8 @@ def check_classes(classes: Mapping[str, MovementClass], method: Any) -> None:
 
 def c_files(name: str, table: bytes, labels: Sequence[str]) -> dict[str, bytes]:
     """The header also numbers the classes. Only letters and digits of a label reach it."""
+    if name in STAGES:
+        raise InputError(f"a model cannot be named {name}: in C, amb_{name} is a stage's state")
     prefix = f"AMB_{name.upper()}"
     words = ["_".join(re.findall("[A-Z0-9]+", label.upper()))[:40] for label in labels]
     classes = [

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from .ecg import _checked_beats, _detect, ecg_rate_hz, prepare_ecg
 from .ecg_engines import engine_named
 from .frames import spans_of
+from .gaps import Gaps
 from .stages.ecg import QRS
 from .trace import Flags, Floats, Ints
 
@@ -50,8 +51,8 @@ def frame_ecg(
     offset_mv = np.median(bridged_mv[: _OFFSET_S * fs_hz])
     ecg_uv = chosen.frontend(np.r_[offset_mv, bridged_mv], fs_hz)[1:]
     frames = chosen.beat(ecg_uv, fs_hz, sample, length)
-    reach, gaps = spans_of(sample, fs_hz) // 2, np.flatnonzero(missing)
-    whole = np.searchsorted(gaps, sample - reach) == np.searchsorted(gaps, sample + reach, "right")
+    reach = spans_of(sample, fs_hz) // 2
+    whole = ~Gaps.of(missing).touch(sample - reach, sample + reach + 1)
     odd = ~whole
     if whole.any():
         odd[whole] = chosen.ectopic(frames.select(whole), fs_hz)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -59,11 +59,7 @@ class MovementModel:
         paper does. `engine` finds and frames the beats.
         """
         length, components = model_sizes(method, length, components)
-        framed = {
-            label: [frame_ecg(ecg_mv, fs, None, length, engine) for ecg_mv in ecgs]
-            for label, ecgs in _listed(recordings).items()
-        }
-        return fit_framed(framed, method, components)
+        return fit_framed(_framed(recordings, fs, length, engine), method, components)
 
     @classmethod
     def load(cls, path: FilePath) -> "MovementModel":
@@ -112,13 +108,7 @@ class MovementModel:
         self, recordings: Recordings, fs: float, *, engine: EngineName = "c"
     ) -> MovementScore:
         """P_T, P_F and the confusion matrix, on recordings like those that `fit` takes."""
-        confusion = np.zeros((len(self.labels), len(self.labels)), np.int64)
-        for label, ecgs in _listed(recordings).items():
-            check_known(label, self.labels)
-            for ecg_mv in ecgs:
-                answers = self.classify(ecg_mv, fs, engine=engine).label
-                confusion[self.labels.index(label)] += np.equal.outer(answers, self.labels).sum(0)
-        return MovementScore(self.labels, confusion)
+        return score_framed(self, _framed(recordings, fs, self.length, engine), engine)
 
     def clean(
         self,
@@ -174,6 +164,18 @@ def fit_framed(
     return MovementModel(classes, method)
 
 
+def score_framed(
+    model: MovementModel, recordings: Mapping[str, Sequence[FramedEcg]], engine: str
+) -> MovementScore:
+    confusion = np.zeros((len(model.labels), len(model.labels)), np.int64)
+    for label, ecgs in recordings.items():
+        check_known(label, model.labels)
+        for ecg in ecgs:
+            found, _ = movement_engines.classify(ecg, model._classes, model._published, engine)
+            np.add.at(confusion[model.labels.index(label)], found[ecg.whole], 1)
+    return MovementScore(model.labels, confusion)
+
+
 def model_files(model: MovementModel, name: str) -> dict[str, bytes]:
     """For Python, and for C as the array `amb_<name>`."""
     return {
@@ -182,12 +184,17 @@ def model_files(model: MovementModel, name: str) -> dict[str, bytes]:
     }
 
 
-def _listed(recordings: Recordings) -> dict[str, list[ArrayLike]]:
+def _framed(
+    recordings: Recordings, fs: float, length: int, engine: str
+) -> dict[str, list[FramedEcg]]:
     if not isinstance(recordings, Mapping) or not recordings:
         raise InputError('give an ECG for each label, as in {"rest": ecg_mv, "walk": ecg_mv}')
+
+    def listed(given: Any) -> Sequence[ArrayLike]:
+        several = isinstance(given, list | tuple) and len(given) and np.size(given[0]) > 1
+        return given if several else [given]
+
     return {
-        label: list(ecgs)
-        if isinstance(ecgs, list | tuple) and len(ecgs) and np.size(ecgs[0]) > 1
-        else [ecgs]  # type: ignore[list-item]
-        for label, ecgs in recordings.items()
+        label: [frame_ecg(ecg_mv, fs, None, length, engine) for ecg_mv in listed(given)]
+        for label, given in recordings.items()
     }

@@ -1,11 +1,18 @@
 """`train`."""
 
+import json
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from .options import Accel, Json, Up, parse_up
+from ..io.read_options import ReadOptions
+from .input_options import reads_recordings
+from .options import Json, Up, parse_up
+
+Out = Annotated[Path, typer.Option(metavar="DIR", help="Where the .json, .c and .h go.")]
+Name = Annotated[str, typer.Option("--name", metavar="NAME", help="Of the files and the C array.")]
 
 app = typer.Typer(
     help="Fit a model on your own recordings.", no_args_is_help=True, rich_markup_mode=None
@@ -13,12 +20,12 @@ app = typer.Typer(
 
 
 @app.command()
+@reads_recordings("accel")
 def activity(
-    folder: Annotated[Path, typer.Argument(help="WFDB records and their segments.csv.")],
-    out: Annotated[Path, typer.Option(metavar="DIR", help="Where the .json, .c and .h go.")],
-    name: Annotated[
-        str, typer.Option("--name", metavar="NAME", help="Of the files and the C array.")
-    ] = "activity_model",
+    reading: ReadOptions,
+    folder: Annotated[Path, typer.Argument(help="Recordings and their segments.csv.")],
+    out: Out,
+    name: Name = "activity_model",
     label: Annotated[
         list[str] | None,
         typer.Option(
@@ -28,13 +35,10 @@ def activity(
     published: Annotated[
         bool, typer.Option("--published", help="One tree on the paper's features.")
     ] = False,
-    accel: Accel = None,
     up: Up = "+x",
     as_json: Json = False,
 ) -> None:
     """Fit the activity classifier, and score it on subjects left out."""
-    import json
-
     from ..activity_model import model_files
     from ..activity_table import STEADY_LABELS
     from ..c_table import check_model_name
@@ -43,7 +47,7 @@ def activity(
     from ..study.activity_training import cross_validate, fit
 
     check_model_name(name)
-    clips = read_clips(folder, label or [], accel, parse_up(up))
+    clips = read_clips(folder, label or [], reading, parse_up(up))
     table, subjects = fit(clips, published), len({clip.subject for clip in clips})
     score = cross_validate(clips, published) if subjects > 1 else None
     files = model_files(table, name)
@@ -62,9 +66,80 @@ def activity(
         print("Not scored: with one subject, none can be left out.")
     else:
         print(f"{score.percent_right:.2f} % of windows right on {subjects} subjects left out\n")
-        row = ("{:<15}" + "{:>10}" * len(STEADY_LABELS)).format
-        print(row("truth \\ answer", *STEADY_LABELS))
-        for truth, counts in zip(STEADY_LABELS, score.counts, strict=True):
-            if counts.any():
-                print(row(truth, *counts))
+        _print_confusion(STEADY_LABELS, score.counts.tolist(), {})
+    _print_written(files, out, table)
+
+
+@app.command()
+@reads_recordings("ecg")
+def movement(
+    reading: ReadOptions,
+    recordings: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="LABEL=FILE...", help="An ECG of each class. A label may come several times."
+        ),
+    ],
+    out: Out,
+    name: Name = "movement_model",
+    published: Annotated[
+        bool, typer.Option("--published", help="Classify and clean as the paper does.")
+    ] = False,
+    length: Annotated[
+        int | None, typer.Option(metavar="N", help="Points in a beat. Default: 64; published, 160.")
+    ] = None,
+    components: Annotated[
+        int | None, typer.Option(metavar="N", help="Of each class. Default: 12; published, 6.")
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Fit one wearer's model of movement from the ECG alone, and score it on beats left out."""
+    from ..c_table import check_model_name
+    from ..files import write_files
+    from ..io.movement_recordings import train_movement
+    from ..movement_model import model_files
+
+    check_model_name(name)
+    method = "published" if published else "default"
+    model, score = train_movement(recordings, reading, method, length, components)
+    files = model_files(model, name)
+    write_files(out, files)
+    if as_json:
+        report = {
+            "labels": model.labels,
+            "table_bytes": len(model.table),
+            "percent_right": score and _rounded([100 * score.share_right])[0],
+            "confusion": score and score.confusion.tolist(),
+            "p_true": score and _rounded(score.p_true),
+            "p_false": score and _rounded(score.p_false),
+        }
+        print(json.dumps(report))
+        return
+    if score is None:
+        print("Not scored: there are too few beats to leave a third out.")
+    else:
+        print(f"{100 * score.share_right:.1f} % of beats right in the last thirds, left out\n")
+        shares = {"P_T": _rounded(score.p_true), "P_F": _rounded(score.p_false)}
+        _print_confusion(score.labels, score.confusion.tolist(), shares)
+    _print_written(files, out, model.table)
+
+
+def _rounded(values: Iterable[float]) -> list[float | None]:
+    return [None if value != value else round(float(value), 3) for value in values]
+
+
+def _print_confusion(
+    labels: Sequence[str], counts: list[list[int]], more: Mapping[str, list[float | None]]
+) -> None:
+    """Rows without any count are left out."""
+    width = max(8, *map(len, labels)) + 2
+    row = (f"{{:<{max(width, 15)}}}" + f"{{:>{width}}}" * (len(labels) + len(more))).format
+    print(row("truth \\ answer", *labels, *more))
+    for index, truth in enumerate(labels):
+        if any(counts[index]):
+            cells = ("" if (v := values[index]) is None else f"{v:.3f}" for values in more.values())
+            print(row(truth, *counts[index], *cells))
+
+
+def _print_written(files: Iterable[str], out: Path, table: bytes) -> None:
     print(f"\nWrote {', '.join(files)} to {out}; the table takes {len(table)} bytes of flash")

@@ -1,9 +1,12 @@
 """From a recording's signals to a vector for each stage that has its inputs."""
 
-from ..io.wfdb_record import Signals
+from ..io.signals import Signals
+from ..study.simulate_movement import simulated_model
 from .accel_chain import accel_chain
 from .ecg_chain import ecg_chain
+from .movement_chain import movement_chain
 from .vector import Vector
+from .waves_chain import waves_chain
 
 
 def chains_of(
@@ -12,6 +15,9 @@ def chains_of(
     vectors = []
     if ecg := signals.ecg:
         vectors += ecg_chain(case, "", ecg.values, ecg.fs, length, components, history_s)
+        models = simulated_model(length=length).table, simulated_model("published").table
+        vectors += movement_chain(case, "", ecg.values, ecg.fs, *models)
+        vectors += waves_chain(case, "", ecg.values, ecg.fs)
     if accel := signals.accel:
         vectors += accel_chain(case, "", accel.values, accel.fs)
     return vectors
