@@ -55,16 +55,6 @@ static int16_t knot_age(const knot_grid *grid, uint8_t knot)
                               : (int16_t)(grid->end_age + (grid->count - knot) * grid->spacing);
 }
 
-static int16_t mean_about(const amb_clean_line *line, int16_t age)
-{
-    int32_t sum = 0;
-    uint16_t oldest = (uint16_t)((uint16_t)age + line->knot_samples / 2);
-    for (uint16_t i = 0; i < line->knot_samples; i++) {
-        sum += *amb_line_at(line, (uint16_t)(oldest - i));
-    }
-    return (int16_t)(sum / (int32_t)line->knot_samples);
-}
-
 /* Moves a knot's running mean toward a value, by 1, 1/2, 1/4 twice, 1/8 four times and then 1/16,
  * and returns it. Range: values within 2^16. */
 static int32_t usual_after(amb_clean *state, uint8_t slot, int32_t value_uv)
@@ -97,7 +87,7 @@ static void clean_interval(amb_clean *state, int16_t start_age, int16_t end_age,
     int16_t means_uv[AMB_CLEAN_KNOTS];
     int32_t baseline_uv = 0;
     for (uint8_t knot = 0; knot < grid.count; knot++) {
-        means_uv[knot] = mean_about(line, knot_age(&grid, knot));
+        means_uv[knot] = amb_line_mean(line, (uint16_t)knot_age(&grid, knot));
         baseline_uv += means_uv[knot];
     }
     baseline_uv /= grid.count;

@@ -16,6 +16,7 @@ amb_status amb_line_init(amb_clean_line *line, uint16_t fs_hz, uint16_t delay_sa
     amb_clear(line, sizeof *line);
     line->delay_samples = delay_samples;
     line->knot_samples = (uint16_t)((fs_hz + KNOTS_PER_SECOND / 2u) / KNOTS_PER_SECOND);
+    line->per_knot_q14 = (int16_t)(AMB_ONE_Q14 / line->knot_samples);
     return AMB_OK;
 }
 
@@ -26,10 +27,22 @@ void amb_line_push(amb_clean_line *line, int16_t ecg_uv)
     line->done_age++;
 }
 
-int16_t *amb_line_at(const amb_clean_line *line, uint16_t age)
+AMB_INLINE int16_t *sample_aged(const amb_clean_line *line, uint16_t age)
 {
     uint16_t at = (uint16_t)(line->newest - age);
     return line->held_uv + (age > line->newest ? (uint16_t)(at + line->delay_samples + 1) : at);
+}
+
+int16_t amb_line_mean(const amb_clean_line *line, uint16_t age)
+{
+    const int16_t *sample = sample_aged(line, (uint16_t)(age + line->knot_samples / 2));
+    const int16_t *last = line->held_uv + line->delay_samples;
+    int32_t sum = 0;
+    for (uint16_t count = line->knot_samples; count != 0; count--) {
+        sum += *sample;
+        sample = sample == last ? line->held_uv : sample + 1;
+    }
+    return (int16_t)amb_scale32(sum, line->per_knot_q14);
 }
 
 void amb_line_draw(amb_clean_line *line, int16_t age, int16_t artefact_uv)
@@ -37,15 +50,22 @@ void amb_line_draw(amb_clean_line *line, int16_t age, int16_t artefact_uv)
     if (age < 0 || (uint16_t)age >= line->done_age) {
         return;
     }
-    /* Range: the rise is within 2^30, and the sum stays between its two ends. */
-    int32_t slope_q14 = ((int32_t)artefact_uv - line->artefact_uv) * AMB_ONE_Q14;
-    slope_q14 /= (int32_t)(line->done_age - (uint16_t)age);
-    int32_t sum_q14 = (int32_t)line->artefact_uv * AMB_ONE_Q14;
-    while (line->done_age != (uint16_t)age) {
-        int16_t *sample = amb_line_at(line, --line->done_age);
-        sum_q14 += slope_q14;
-        *sample = amb_saturate16((int32_t)*sample - amb_round14(sum_q14));
+    uint16_t count = (uint16_t)(line->done_age - (uint16_t)age);
+    int16_t *sample = sample_aged(line, (uint16_t)(line->done_age - 1));
+    int16_t *last = line->held_uv + line->delay_samples;
+    /* Range: the rise is within 2^30. In Q16 it may wrap, but the sum stays between its ends. */
+    int32_t rise_q14 = ((int32_t)artefact_uv - line->artefact_uv) * AMB_ONE_Q14;
+    int32_t slope_q14 = count == line->knot_samples ? amb_scale32(rise_q14, line->per_knot_q14)
+                                                    : rise_q14 / (int32_t)count;
+    uint32_t slope_q16 = (uint32_t)slope_q14 << 2;
+    uint32_t sum_q16 = (uint32_t)(uint16_t)line->artefact_uv << 16 | 0x8000u;
+    for (; count != 0; count--) {
+        sum_q16 += slope_q16;
+        int32_t left_uv = (int32_t)*sample - (int16_t)(sum_q16 >> 16);
+        *sample = (int16_t)amb_clamp32(left_uv, INT16_MIN, INT16_MAX);
+        sample = sample == last ? line->held_uv : sample + 1;
     }
+    line->done_age = (uint16_t)age;
     line->artefact_uv = artefact_uv;
 }
 
@@ -69,6 +89,6 @@ bool amb_line_pull(amb_clean_line *line, amb_clean_result *result)
     if (line->done_age > line->delay_samples) {
         amb_line_draw(line, (int16_t)(line->done_age - 2 * line->knot_samples), line->baseline_uv);
     }
-    result->cleaned_uv = *amb_line_at(line, line->delay_samples);
+    result->cleaned_uv = *sample_aged(line, line->delay_samples);
     return true;
 }

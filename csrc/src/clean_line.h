@@ -10,8 +10,8 @@ amb_status amb_line_init(amb_clean_line *line, uint16_t fs_hz, uint16_t delay_sa
 
 void amb_line_push(amb_clean_line *line, int16_t ecg_uv);
 
-/* Range: age from 0 to the delay. */
-int16_t *amb_line_at(const amb_clean_line *line, uint16_t age);
+/* Over one knot's time about an age. Range: all of that time is held. */
+int16_t amb_line_mean(const amb_clean_line *line, uint16_t age);
 
 /* Draws the artefact on to a knot. One that is done already, or in the future, is ignored. */
 void amb_line_draw(amb_clean_line *line, int16_t age, int16_t artefact_uv);

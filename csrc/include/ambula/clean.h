@@ -38,6 +38,7 @@ typedef struct {
     int16_t *held_uv;
     uint16_t delay_samples;
     uint16_t knot_samples;
+    int16_t per_knot_q14;
     uint16_t newest;
     uint16_t filled;
     uint16_t done_age;

@@ -2,7 +2,7 @@
 
 from collections import deque
 
-from .arith import clamp, divide_toward_zero, round_shift
+from .arith import ONE_Q14, clamp, divide_toward_zero, round_shift, scale
 
 _KNOTS_PER_SECOND = 25
 _KNOTS_TO_REJOIN = 12
@@ -13,6 +13,7 @@ class CleanLine:
 
     def __init__(self, fs_hz: int, delay_samples: int) -> None:
         self.knot_samples = (fs_hz + _KNOTS_PER_SECOND // 2) // _KNOTS_PER_SECOND
+        self._per_knot_q14 = ONE_Q14 // self.knot_samples
         self.artefact_uv = self.baseline_uv = 0
         self._delay_samples = delay_samples
         self._raw: list[int] = []
@@ -28,13 +29,17 @@ class CleanLine:
     def mean_about(self, age: int) -> int:
         first = len(self._raw) - 1 - age - self.knot_samples // 2
         total = sum(self._raw[first : first + self.knot_samples])
-        return divide_toward_zero(total, self.knot_samples)
+        return scale(total, self._per_knot_q14)
 
     def draw(self, age: int, artefact_uv: int) -> None:
         if not 0 <= age < len(self._raw):
             return
         count = len(self._raw) - age
-        slope_q14 = divide_toward_zero(artefact_uv - self.artefact_uv << 14, count)
+        rise_uv = artefact_uv - self.artefact_uv
+        usual = count == self.knot_samples  # most lines are, and are spared the division
+        slope_q14 = (
+            rise_uv * self._per_knot_q14 if usual else divide_toward_zero(rise_uv << 14, count)
+        )
         self._done.extend(
             clamp(ecg_uv - self.artefact_uv - round_shift(slope_q14 * steps, 14), -32768, 32767)
             for steps, ecg_uv in enumerate(self._raw[:count], 1)
