@@ -1,5 +1,5 @@
-/* Means over ticks of 10 ms, so that what follows is the same at every rate. A sample that
- * straddles two ticks is shared between them. */
+/* Means over ticks of 10 ms, so that what follows is the same at every rate; for ticks of 20 ms,
+ * give twice the rate. A sample that straddles two ticks is shared between them. */
 #ifndef AMBULA_SRC_TICKS_H
 #define AMBULA_SRC_TICKS_H
 
@@ -33,6 +33,26 @@ AMB_INLINE int16_t amb_tick_mean(uint32_t *area_q14, int16_t value, int16_t phas
     int16_t mean = amb_round14((int32_t)(*area_q14 - beyond));
     *area_q14 = beyond;
     return mean;
+}
+
+/* Ages in ticks stop here. */
+#define AMB_TICKS_LONG_AGO 16000
+
+AMB_INLINE void amb_tick_older(int16_t *age_ticks)
+{
+    *age_ticks = (int16_t)(*age_ticks + (*age_ticks < AMB_TICKS_LONG_AGO));
+}
+
+/* A later mark is taken as this late, which is at most 12800 ticks. */
+AMB_INLINE int16_t amb_mark_delay(uint16_t delay_samples)
+{
+    return (int16_t)(delay_samples < 16000u ? delay_samples : 16000u);
+}
+
+/* From the end of the last whole tick to the middle of a marked sample. */
+AMB_INLINE int32_t amb_mark_time_q14(uint16_t delay_samples, int16_t phase_q14, int16_t step_q14)
+{
+    return phase_q14 - amb_mul16(amb_mark_delay(delay_samples), step_q14) - ((step_q14 + 1) >> 1);
 }
 
 #endif

@@ -4,8 +4,6 @@
 #include "ticks.h"
 #include "waves_search.h"
 
-#define WAVES_MAX_MARK_DELAY 16000u /* at most 12800 ticks */
-#define WAVES_LONG_AGO 16000
 #define WAVES_LONGEST_WAIT 100
 #define WAVES_LONGEST_RR 200
 #define WAVES_SMOOTHING_DELAY 2
@@ -31,7 +29,7 @@ amb_status amb_waves_init(amb_waves *state, const amb_waves_config *config, int1
     state->history = memory;
     state->capacity = (int16_t)config->history_ticks;
     state->step_q14 = amb_sample_ticks_q14(config->fs_hz);
-    state->r_age_ticks = WAVES_LONG_AGO;
+    state->r_age_ticks = AMB_TICKS_LONG_AGO;
     state->published = config->method == AMB_WAVES_PUBLISHED;
     return AMB_OK;
 }
@@ -52,7 +50,7 @@ static AMB_NOINLINE void waves_tick(amb_waves *state, int16_t ecg_uv)
         state->newest = 0;
     }
     state->history[state->newest] = value;
-    state->r_age_ticks = (int16_t)(state->r_age_ticks + (state->r_age_ticks < WAVES_LONG_AGO));
+    amb_tick_older(&state->r_age_ticks);
 }
 
 static uint16_t waves_samples(const amb_waves *state, int16_t ticks_q4, int16_t late_q14)
@@ -78,12 +76,7 @@ static AMB_NOINLINE void waves_report(amb_waves *state, int16_t to_next_ticks, a
 
 static AMB_NOINLINE bool waves_mark(amb_waves *state, uint16_t delay_samples, amb_waves_beat *beat)
 {
-    if (delay_samples > WAVES_MAX_MARK_DELAY) {
-        delay_samples = WAVES_MAX_MARK_DELAY;
-    }
-    /* From the end of the last whole tick to the middle of R's sample. */
-    int32_t time_q14 = state->phase_q14 - amb_mul16((int16_t)delay_samples, state->step_q14) -
-                       (state->step_q14 + 1) / 2;
+    int32_t time_q14 = amb_mark_time_q14(delay_samples, state->phase_q14, state->step_q14);
     int16_t age = (int16_t)(-1 - amb_floor14(time_q14) - WAVES_SMOOTHING_DELAY);
     int16_t rr = (int16_t)(state->r_age_ticks - age);
     bool reported = state->pending;
@@ -93,7 +86,7 @@ static AMB_NOINLINE bool waves_mark(amb_waves *state, uint16_t delay_samples, am
     state->pending = true;
     state->rr_ticks = (uint8_t)((uint16_t)rr <= WAVES_LONGEST_RR ? rr : 0);
     state->r_age_ticks = age;
-    state->r_delay_samples = delay_samples;
+    state->r_delay_samples = (uint16_t)amb_mark_delay(delay_samples);
     state->r_late_q14 = (int16_t)((time_q14 & (AMB_ONE_Q14 - 1)) - AMB_ONE_Q14 / 2);
     return reported;
 }

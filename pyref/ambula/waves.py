@@ -1,25 +1,19 @@
 """P and T peaks from a whole ECG in millivolts."""
 
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .ecg import _checked_beats, _detect, ecg_rate_hz, prepare_ecg
-from .ecg_engines import COUNTS_PER_MV, to_counts
+from .ecg import ecg_rate_hz, prepare_ecg
 from .engines import EngineName, check_engine, open_stream
-from .errors import InputError
-from .stages.ecg import FRONTEND, NO_MARK, QRS
-from .stages.waves import METHODS, WAVES
+from .marked_ecg import MethodName, beats_of, marked_blocks, method_number
+from .stages.waves import WAVES
 from .trace import Flags, Floats, Ints
-
-MethodName = Literal["ambula", "published"]
 
 _REHEARSAL_S = 10
 _PAUSE_S = 3  # longer than any interval that the stage takes for one
 _CLEARANCE_S = 0.03
-_BLOCK_SAMPLES = 1 << 16  # stays in the cache
 
 
 @dataclass(frozen=True)
@@ -49,10 +43,7 @@ def find_waves(
     number, fs_hz = method_number(method), ecg_rate_hz(fs)
     check_engine(engine)
     bridged_mv, missing = prepare_ecg(ecg_mv, fs_hz)
-    if beats is None:
-        r = _detect(engine, QRS, bridged_mv, missing, fs_hz)
-    else:
-        r = _checked_beats(beats, len(bridged_mv))
+    r = beats_of(engine, beats, bridged_mv, missing, fs_hz)
     if not len(r):
         return Waves(r, r.copy(), r.copy())
 
@@ -68,12 +59,6 @@ def find_waves(
     return Waves(r, _in_the_clear(p, missing, fs_hz), _in_the_clear(t, missing, fs_hz))
 
 
-def method_number(method: str) -> int:
-    if not isinstance(method, str) or method not in METHODS:
-        raise InputError(f"method must be 'ambula' or 'published', not {method!r}")
-    return METHODS.index(method)
-
-
 def _offsets(
     engine: str, pieces_mv: list[Floats], fs_hz: int, beats: Ints, method: int
 ) -> tuple[Ints, Ints]:
@@ -83,17 +68,11 @@ def _offsets(
         from .ideal.waves import waves
 
         return waves(frontend(np.concatenate(pieces_mv), fs_hz), fs_hz, beats, bool(method))
-    scale = FRONTEND.configure(fs_hz=fs_hz, counts_per_mv=COUNTS_PER_MV)
-    front = open_stream(FRONTEND, scale, engine)
     finder = open_stream(WAVES, WAVES.configure(fs_hz=fs_hz, method=method), engine)
-    found, done = [], 0
-    for piece in pieces_mv:
-        for block in np.split(piece, range(_BLOCK_SAMPLES, len(piece), _BLOCK_SAMPLES)):
-            rows = np.full((len(block), 2), NO_MARK, np.int32)
-            rows[:, :1] = front.run(to_counts(block)[:, None]).outputs
-            rows[beats[slice(*np.searchsorted(beats, [done, done + len(block)]))] - done, 1] = 0
-            found.append(finder.run(rows).outputs)
-            done += len(block)
+    found = [
+        finder.run(np.column_stack([ecg_uv, marks])).outputs
+        for _, ecg_uv, marks in marked_blocks(engine, pieces_mv, fs_hz, beats)
+    ]
     _, before, after = np.concatenate(found).T
     return before, after
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from numpy.typing import ArrayLike
 
 from .checked_stream import CheckedStream, FixedEngine
+from .marked_ecg import MethodName, method_number
 from .stages.ecg import NO_MARK
 from .stages.waves import WAVES
-from .waves import MethodName, method_number
 
 
 @dataclass(frozen=True)

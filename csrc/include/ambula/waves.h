@@ -12,8 +12,9 @@ extern "C" {
 #endif
 
 #define AMB_WAVES_AMBULA 0
-#define AMB_WAVES_PUBLISHED 1 /* Pawar et al. 2006: a 12 Hz low-pass and morphological operators   \
-                               */
+#define AMB_WAVES_PUBLISHED                                                                        \
+    1 /* Pawar et al. 2006: a 12 Hz low-pass and morphological operators                           \
+       */
 
 #define AMB_WAVES_MIN_HISTORY 150
 #define AMB_WAVES_MAX_HISTORY 1000

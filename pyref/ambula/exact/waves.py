@@ -5,10 +5,9 @@ from collections import deque
 from ..stages.ecg import NO_MARK
 from ..stages.waves import LONGEST_WAIT_TICKS
 from .arith import ONE_Q14, clamp
-from .ticks import Ticks
+from .ticks import LONG_AGO, MAX_MARK_DELAY, Ticks
 from .waves_search import Search, Usual
 
-_MAX_MARK_DELAY = _LONG_AGO = 16000
 _LOOK_BACK_TICKS, _SMOOTHING_DELAY_TICKS, _LONGEST_RR_TICKS = 42, 2, 200
 
 
@@ -18,7 +17,7 @@ class Waves:
         self._history = deque([0] * history_ticks, history_ticks)  # the newest first
         self._held = [0, 0, 0, 0]
         self._pending = False
-        self._r_age, self._r_delay, self._r_late_q14, self._rr = _LONG_AGO, 0, 0, 0
+        self._r_age, self._r_delay, self._r_late_q14, self._rr = LONG_AGO, 0, 0, 0
         self.usual = Usual()
         self.smooth_uv = self.evidence_q8 = 0
 
@@ -30,10 +29,9 @@ class Waves:
             overdue = self._pending and self._r_age >= LONGEST_WAIT_TICKS
             return self._report(LONGEST_WAIT_TICKS) if overdue else None
 
-        delay, step = min(mark_delay_samples, _MAX_MARK_DELAY), self._ticks.step_q14
-        # From the end of the last whole tick to the middle of R's sample.
-        ticks, within = divmod(self._ticks.phase_q14 - delay * step - (step + 1) // 2, ONE_Q14)
-        age = -1 - ticks - _SMOOTHING_DELAY_TICKS
+        delay = min(mark_delay_samples, MAX_MARK_DELAY)
+        age, within = self._ticks.place(delay)
+        age -= _SMOOTHING_DELAY_TICKS
         rr = self._r_age - age
         beat = self._report(clamp(rr, 0, LONGEST_WAIT_TICKS)) if self._pending else None
         self._pending, self._rr = True, rr if 0 < rr <= _LONGEST_RR_TICKS else 0
@@ -45,7 +43,7 @@ class Waves:
             self._held[index], value = value, (value + earlier) >> 1
         self.smooth_uv = value
         self._history.appendleft(value)
-        self._r_age = min(self._r_age + 1, _LONG_AGO)
+        self._r_age = min(self._r_age + 1, LONG_AGO)
 
     def _report(self, to_next: int) -> list[int]:
         self._pending = False

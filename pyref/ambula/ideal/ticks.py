@@ -1,4 +1,4 @@
-"""A signal as its means over ticks of 10 ms, whatever its rate."""
+"""A signal as its means over ticks of 10 ms or, given twice the rate, of 20 ms."""
 
 import numpy as np
 

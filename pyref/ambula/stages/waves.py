@@ -4,7 +4,6 @@ from ..declaration import Field, Setting, Stage, Status, scalar_taps
 from .ecg import ECG_MAX_HZ, ECG_MIN_HZ
 
 TICK_HZ = 100
-METHODS = ("ambula", "published")  # in the order of the C constants
 SPAN_TICKS, P_REACH_TICKS, LONGEST_WAIT_TICKS = 56, 36, 100
 
 

@@ -1,0 +1,77 @@
+#include "cancel_solve.h"
+
+#define SOLVE_LIMIT (INT32_C(1) << 29)
+
+static uint32_t solve_magnitude(int32_t value)
+{
+    return value < 0 ? 0u - (uint32_t)value : (uint32_t)value;
+}
+
+/* a * b / divisor, toward zero, saturating at +-2^29. It is long multiplication with the product
+ * kept as a quotient and a remainder, so that nothing needs 64 bits.
+ * Range: the remainder is below the divisor, so the sum of two fits. */
+static AMB_NOINLINE int32_t solve_quotient(int32_t a, int32_t b, int32_t divisor)
+{
+    uint32_t base = (uint32_t)divisor, bits = solve_magnitude(a), part = solve_magnitude(b);
+    uint32_t whole = 0, quotient = 0, rest = 0;
+    uint8_t left = 31;
+    if (part >= base) {
+        whole = part / base;
+        part %= base;
+    }
+    for (; left > 3 && bits < UINT32_C(1) << 27; left = (uint8_t)(left - 4)) {
+        bits <<= 4;
+    }
+    for (; left != 0; left--) {
+        bits <<= 1;
+        quotient <<= 1;
+        rest <<= 1;
+        if (rest >= base) {
+            rest -= base;
+            quotient++;
+        }
+        if ((int32_t)bits < 0) {
+            quotient += whole;
+            rest += part;
+            if (rest >= base) {
+                rest -= base;
+                quotient++;
+            }
+        }
+        if (quotient >= (uint32_t)SOLVE_LIMIT) {
+            quotient = (uint32_t)SOLVE_LIMIT;
+            break;
+        }
+    }
+    return (a < 0) != (b < 0) ? -(int32_t)quotient : (int32_t)quotient;
+}
+
+/* Elimination in order: R is symmetric and not negative, so it needs no exchange of rows.
+ * Range: each entry, and each weight, is the sum of at most three terms within 2^29. */
+void amb_cancel_solve(int32_t system[3][4], int32_t weights_q16[3])
+{
+    int32_t least_pivot = 0;
+    for (uint8_t axis = 0; axis < 3; axis++) {
+        int32_t share = system[axis][axis] >> 16;
+        least_pivot = share > least_pivot ? share : least_pivot;
+    }
+    for (uint8_t axis = 0; axis < 2; axis++) {
+        const int32_t *row = system[axis];
+        for (uint8_t below = (uint8_t)(axis + 1); below < 3 && row[axis] > least_pivot; below++) {
+            for (uint8_t column = below; column < 4; column++) {
+                system[below][column] -= solve_quotient(row[column], row[below], row[axis]);
+            }
+        }
+    }
+    for (uint8_t axis = 3; axis-- != 0;) {
+        const int32_t *row = system[axis];
+        int32_t weight_q16 = 0;
+        if (row[axis] > least_pivot) {
+            weight_q16 = solve_quotient(INT32_C(65536), row[3], row[axis]);
+            for (uint8_t later = (uint8_t)(axis + 1); later < 3; later++) {
+                weight_q16 -= solve_quotient(weights_q16[later], row[later], row[axis]);
+            }
+        }
+        weights_q16[axis] = weight_q16;
+    }
+}

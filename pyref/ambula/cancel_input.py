@@ -1,0 +1,78 @@
+"""Acceleration on the ECG's clock, a stretch at a time."""
+
+import warnings
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .accel_input import accel_rate, prepare_accel
+from .errors import InputError
+from .trace import Flags, Floats
+
+_GRAVITY_S = 120
+_SLOPE = np.array([1, -8, 0, 8, -1]) / 12  # a fourth-order derivative
+_SLACK_S, _SLACK_SHARE = 2, 0.02
+
+
+class AlignedAccel:
+    """Both signals start at the same instant. Stretches are slices of the ECG's samples."""
+
+    def __init__(self, accel_g: ArrayLike, accel_fs: float, ecg_samples: int, fs: float) -> None:
+        self._fs = accel_rate(accel_fs)
+        self._values, self._missing = prepare_accel(accel_g, needs_gravity=False)
+        self._readings_per_sample = self._fs / fs
+        _check_durations(len(self._values) / self._fs, ecg_samples / fs)
+        used = int(ecg_samples * self._readings_per_sample) + 2
+        self._values, self._missing = self._values[:used], self._missing[:used]
+        if not len(self._values):
+            self._values, self._missing = np.zeros((1, 3)), np.ones(1, bool)
+        self._gravity_at, self._gravity_g = _slow_mean(self._values, round(self._fs))
+
+    def values_g(self, stretch: slice, centred: bool) -> Floats:
+        """If `centred`, less the mean of the two minutes around."""
+        places = self._places(stretch).clip(0, len(self._values) - 1)
+        width = int(self._readings_per_sample - 1) // 2 * 2 + 1  # odd, so it delays nothing
+        margin = len(_SLOPE) + width
+        first = max(int(places[0]) - margin, 0)
+        readings = self._values[first : int(places[-1]) + margin + 1]
+        index = np.arange(first, first + len(readings))
+        if centred:
+            gravity = [np.interp(index, self._gravity_at, axis) for axis in self._gravity_g]
+            readings = readings - np.column_stack(gravity)
+        if self._readings_per_sample == 1 or len(readings) == 1:
+            return readings[places.astype(np.int64) - first]
+
+        from scipy.interpolate import CubicHermiteSpline
+        from scipy.ndimage import correlate1d, uniform_filter1d
+
+        if width > 1:
+            readings = uniform_filter1d(readings, width, axis=0, mode="nearest")
+        slopes = correlate1d(readings, _SLOPE, axis=0, mode="nearest")
+        values: Floats = CubicHermiteSpline(index, readings, slopes)(places)
+        return values
+
+    def unknown(self, stretch: slice) -> Flags:
+        """Whether the nearest reading is missing, or the last is more than one reading ago."""
+        places = self._places(stretch)
+        nearest: Flags = self._missing.take((places + 0.5).astype(np.int64), mode="clip")
+        return nearest | (places > len(self._missing))
+
+    def _places(self, stretch: slice) -> Floats:
+        return np.arange(stretch.start, stretch.stop, dtype=np.float64) * self._readings_per_sample
+
+
+def _check_durations(accel_s: float, ecg_s: float) -> None:
+    if ecg_s and abs(accel_s - ecg_s) > max(_SLACK_S, _SLACK_SHARE * ecg_s):
+        lasts = f"the acceleration lasts {accel_s:.4g} s and the ECG {ecg_s:.4g} s"
+        if accel_s < ecg_s:
+            raise InputError(f"{lasts}: check both rates, or fill the rest with NaN")
+        warnings.warn(f"{lasts}, so the rest is not used: are both rates right?", stacklevel=4)
+
+
+def _slow_mean(values: Floats, second: int) -> tuple[Floats, Floats]:
+    """Where, and for each axis the mean of the window there. Windows stay within the record."""
+    edges = np.r_[0 : len(values) : second, len(values)]
+    sums = np.vstack([np.zeros(3), np.add.reduceat(values, edges[:-1]).cumsum(axis=0)])
+    width = min(_GRAVITY_S, len(edges) - 1)
+    means = (sums[width:] - sums[:-width]).T / (edges[width:] - edges[:-width])
+    return (edges[width:] + edges[:-width]) / 2, np.ascontiguousarray(means)
