@@ -1,0 +1,138 @@
+#include "ambula/ensemble.h"
+
+#include "scg_frames.h"
+#include "scg_shape.h"
+
+#define FLAT_ENERGY 64    /* an RMS of 0.06 mg, below any sensor's noise */
+#define FLOOR_ENERGY 1024 /* keeps weights below 2^18 */
+#define PLAIN_WEIGHT 100u
+#define LONGEST_BY_MOTION_S 30
+#define LONGEST_BY_BEATS_S 240
+
+amb_status amb_ensemble_init(amb_ensemble *state, const amb_ensemble_config *config)
+{
+    if (amb_outside(config->rest_s, 5, 1800)) {
+        return AMB_BAD_ENSEMBLE;
+    }
+    if (config->by > AMB_ENSEMBLE_BY_BEATS) {
+        return AMB_BAD_METHOD;
+    }
+    if (amb_outside(config->size, 2, 240) || config->overlap_percent > 50) {
+        return AMB_BAD_ENSEMBLE;
+    }
+    amb_clear(state, sizeof *state);
+    state->config = *config;
+    state->resting = true;
+    state->full_ticks = state->overlap_ticks = (int32_t)config->rest_s * AMB_SCG_TICK_HZ;
+    state->full_weight = state->overlap_weight = UINT32_MAX;
+    state->heaviest = config->by == AMB_ENSEMBLE_BY_MOTION ? UINT32_MAX : PLAIN_WEIGHT;
+    amb_scg_frames_open(&state->frames);
+    return AMB_OK;
+}
+
+static uint32_t inverse_of(int32_t energy)
+{
+    return (UINT32_C(1) << 28) / ((uint32_t)energy + FLOOR_ENERGY) + 1;
+}
+
+static int32_t moved_toward(int32_t mean, int32_t value, int16_t share_q14)
+{
+    return mean + amb_scale32(value - mean, share_q14);
+}
+
+/* Running means, so that nothing grows with the number of beats but the weight: at most 9001 beats
+ * of less than 2^18. */
+static void add_beat(const amb_ensemble *state, amb_ensemble_sum *sum, uint32_t weight)
+{
+    sum->weight += weight;
+    int16_t share_q14 = (int16_t)((weight << 14) / sum->weight);
+    int16_t keep_q14 = (int16_t)(AMB_ONE_Q14 - share_q14);
+    sum->last = sum->age - state->frames.age_ticks;
+    if (sum->beats++ == 0) {
+        sum->first = sum->last;
+    }
+    sum->centre_q8 = moved_toward(sum->centre_q8, sum->last * 256, share_q14);
+    sum->noise_energy = amb_scale32(amb_scale32(sum->noise_energy, keep_q14), keep_q14) +
+                        amb_scale32(amb_scale32(state->beat_energy, share_q14), share_q14);
+    for (uint8_t i = 0; i < AMB_SCG_POINTS; i++) {
+        sum->mean_q8[i] = moved_toward(sum->mean_q8[i], (int32_t)state->points[i] * 256, share_q14);
+    }
+}
+
+static AMB_NOINLINE void weigh_beat(amb_ensemble *state, amb_ensemble_sum *elder,
+                                    amb_ensemble_sum *younger)
+{
+    state->beat_energy = amb_scg_energy(state->points);
+    if (state->beat_energy < FLAT_ENERGY) {
+        return;
+    }
+    uint32_t weight = inverse_of(state->beat_energy);
+    if (state->config.by != AMB_ENSEMBLE_BY_MOTION || weight > state->heaviest) {
+        weight = state->heaviest;
+    }
+    add_beat(state, elder, weight);
+    if (state->overlapping) {
+        add_beat(state, younger, weight);
+    }
+}
+
+static void end_rest(amb_ensemble *state, int32_t resting_energy)
+{
+    const amb_ensemble_config *config = &state->config;
+    uint8_t unshared_percent = (uint8_t)(100 - config->overlap_percent), seconds = config->size;
+    if (config->by == AMB_ENSEMBLE_BY_MOTION) {
+        state->heaviest = inverse_of(resting_energy);
+    }
+    if (config->by != AMB_ENSEMBLE_BY_TIME) {
+        seconds = config->by == AMB_ENSEMBLE_BY_MOTION ? LONGEST_BY_MOTION_S : LONGEST_BY_BEATS_S;
+        state->full_weight = config->size * state->heaviest;
+        state->overlap_weight = state->full_weight / 100 * unshared_percent;
+    }
+    state->full_ticks = (int32_t)seconds * AMB_SCG_TICK_HZ;
+    state->overlap_ticks = state->full_ticks * unshared_percent / 100;
+    state->resting = false;
+}
+
+static AMB_NOINLINE void hand_over(amb_ensemble *state, amb_ensemble_sum *sum,
+                                   amb_ensemble_average *average)
+{
+    for (uint8_t i = 0; i < AMB_SCG_POINTS; i++) {
+        state->points[i] = (int16_t)((sum->mean_q8[i] + 128) >> 8);
+    }
+    int32_t energy = amb_scg_energy(state->points);
+    int32_t clarity_q4 = (int32_t)((uint32_t)energy * 16 / ((uint32_t)sum->noise_energy + 2));
+    average->points_g_q14 = state->points;
+    average->first_ticks = (uint32_t)(sum->age - sum->first);
+    average->centre_ticks = (uint32_t)(sum->age - ((sum->centre_q8 + 128) >> 8));
+    average->last_ticks = (uint32_t)(sum->age - sum->last);
+    average->beats = sum->beats;
+    average->clarity_q4 = (uint16_t)amb_clamp32(clarity_q4, 0, UINT16_MAX);
+    average->rest = state->resting;
+    if (state->resting) {
+        end_rest(state, energy);
+    }
+    amb_clear(sum, sizeof *sum);
+    state->elder = state->elder != state->overlapping;
+    state->overlapping = false;
+}
+
+bool amb_ensemble_step(amb_ensemble *state, int16_t ecg_uv, int16_t scg_g_q14, int16_t mark_ticks,
+                       amb_ensemble_average *average)
+{
+    amb_ensemble_sum *elder = &state->sums[state->elder & 1],
+                     *younger = &state->sums[~state->elder & 1];
+    amb_scg_tick tick = {ecg_uv, scg_g_q14, mark_ticks};
+    if (elder->age >= state->overlap_ticks || elder->weight >= state->overlap_weight) {
+        state->overlapping = true;
+    }
+    elder->age++;
+    younger->age += state->overlapping;
+    if (amb_scg_frames_step(&state->frames, &tick, state->resting, state->points)) {
+        weigh_beat(state, elder, younger);
+    }
+    if (elder->age < state->full_ticks && elder->weight < state->full_weight) {
+        return false;
+    }
+    hand_over(state, elder, average);
+    return true;
+}

@@ -1,0 +1,122 @@
+"""The pre-ejection period from a whole ECG and a chest accelerometer."""
+
+import warnings
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .averages import Average
+from .engines import EngineName
+from .scg_blocks import BlockAverager
+from .scg_engines import Follower
+from .scg_input import settings_of
+from .trace import Floats, Ints
+
+MethodName = Literal["ambula", "published"]
+SizedBy = Literal["motion", "time", "beats"]
+
+_NEAR_S = 2.5  # how far from a beat an answer holds
+
+
+@dataclass(frozen=True)
+class Pep:
+    """One entry for each whole second, from the ensemble centred nearest to it."""
+
+    time_s: Floats
+    pep_ms: Floats  # NaN where unsure, as are the next two
+    change_ms: Floats  # less the resting PEP
+    relative: Floats  # over the resting PEP
+    confidence: Floats  # a score from 0 to 1; below 0.5 is unsure
+    beats: Ints  # in that ensemble; 0 where there is none
+
+
+def track_pep(
+    ecg_mv: ArrayLike,
+    scg_g: ArrayLike,
+    fs: float,
+    rest_s: float = 60,
+    *,
+    method: MethodName = "ambula",
+    by: SizedBy | None = None,
+    size: int | None = None,
+    overlap: float | None = None,
+    engine: EngineName = "c",
+) -> Pep:
+    """The time from R to the aortic opening, from an ECG and front-to-back chest acceleration.
+
+    Both are sampled together at `fs`, 125 to 1000 Hz; NaN marks missing samples. The wearer keeps
+    still for the first `rest_s` seconds, which give the reference and all get the resting PEP.
+
+    An ensemble is sized `by` "motion" (`size` clean beats' worth, 6 by default), "time" (`size`
+    seconds, 30) or "beats" (`size` of them, 16), and shares `overlap` of itself with the next (0.5,
+    0 and 0.25). `method="published"` is the filter, EMD and tracker of Javaid et al., by time.
+    """
+    run = PepRun(fs, rest_s, method=method, by=by, size=size, overlap=overlap, engine=engine)
+    run.process(ecg_mv, scg_g)
+    return run.finish()
+
+
+class PepRun:
+    """`track_pep` for a recording too long to hold: `process` each piece, then `finish` once."""
+
+    def __init__(
+        self,
+        fs: float,
+        rest_s: float = 60,
+        *,
+        method: MethodName = "ambula",
+        by: SizedBy | None = None,
+        size: int | None = None,
+        overlap: float | None = None,
+        engine: EngineName = "c",
+    ) -> None:
+        settings = settings_of(rest_s, method, by, size, overlap)
+        self._rest_s = settings.ensemble["rest_s"]
+        self._averager = BlockAverager(fs, settings, engine)
+        self._follower = Follower(engine, method)
+        self._tables = [np.empty((0, 7))]
+
+    def process(self, ecg_mv: ArrayLike, scg_g: ArrayLike) -> None:
+        self._read(self._averager.process(ecg_mv, scg_g))
+
+    def _read(self, averages: list[Average]) -> None:
+        if averages:
+            ticks = [(a.first_tick, a.centre_tick, a.last_tick) for a in averages]
+            beats, readings = [a.beats for a in averages], self._follower.run(averages)
+            self._tables.append(np.column_stack([self._averager.time_s(ticks), beats, readings]))
+
+    def finish(self) -> Pep:
+        averager = self._averager
+        self._read(averager.finish())
+        time_s = np.arange(1.0, averager.samples // averager.fs + 1)
+        # The first row is the rest's, and the last stands for no ensemble.
+        table = np.vstack([*self._tables, [0, 0, 0, 0, 0, np.nan, np.nan]])
+        first_s, centre_s, last_s, beats, confidence, pep_ms, change_ms = table.T
+        if len(time_s) and np.isnan(pep_ms[0]):
+            warnings.warn(
+                f"no PEP: the first {self._rest_s} s hold no repeating SCG complex "
+                f"({beats[0]:.0f} usable beats). Is the SCG in g, and the wearer still?",
+                stacklevel=3,
+            )
+
+        later = 1 + np.flatnonzero(beats[1:])
+        later = later[np.argsort(centre_s[later], kind="stable")]
+        sides = np.r_[-1, later, -1][np.searchsorted(centre_s[later], time_s) + np.c_[:2]]
+        covers = (
+            (sides > 0) & (first_s[sides] - _NEAR_S <= time_s) & (time_s <= last_s[sides] + _NEAR_S)
+        )
+        nearer = np.where(covers, abs(centre_s[sides] - time_s), np.inf).argmin(axis=0)
+        row = np.where(covers.any(axis=0), np.choose(nearer, sides), -1)
+        row[time_s <= self._rest_s] = 0
+        beat_s = np.concatenate([[], *averager.beat_times_s])
+        row[np.equal(*np.searchsorted(beat_s, [time_s - _NEAR_S, time_s + _NEAR_S]))] = -1
+        return Pep(
+            time_s,
+            pep_ms[row] * averager.stretch,
+            change_ms[row] * averager.stretch,
+            pep_ms[row] / pep_ms[0],
+            confidence[row],
+            beats[row].astype(np.int64),
+        )
