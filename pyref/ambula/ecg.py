@@ -147,7 +147,9 @@ def ecg_rate_hz(fs: float) -> int:
     )
 
 
-def impact_config(method: str, length: int, components: int, forgetting: float) -> dict[str, int]:
+def impact_config(
+    method: str, length: int = 64, components: int = 6, forgetting: float = 0.95
+) -> dict[str, int]:
     if method not in ("covariance", "lowrank"):
         raise InputError(f"method must be 'covariance' or 'lowrank', not {method!r}")
     stage = STAGES[f"impact_{method}"]

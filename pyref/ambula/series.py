@@ -85,8 +85,16 @@ def mapped(series: Series, change: Callable[[Floats], Floats]) -> Series:
     return Lazy(len(series), lambda start, stop: change(series[start:stop]), row)
 
 
-def head(series: Series, length: int) -> Series:
-    return Lazy(min(length, len(series)), lambda start, stop: series[start:stop], row_shape(series))
+def filled(series: Series, length: int) -> Series:
+    """Cut to `length`, or filled up to it with NaN."""
+    row = row_shape(series)
+
+    def read(start: int, stop: int) -> Floats:
+        known = series[start:stop]
+        lacking = stop - start - len(known)
+        return np.concatenate([known, np.full((lacking, *row), np.nan)]) if lacking else known
+
+    return Lazy(length, read, row)
 
 
 def whole(series: Series) -> Floats:

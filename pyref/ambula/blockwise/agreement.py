@@ -8,7 +8,7 @@ import numpy as np
 from ..gaps import bridge
 from ..series import Series, Spool, spans
 from ..study.impact_motion import MotionAgreement
-from ..trace import Floats
+from ..trace import Flags, Floats
 
 GRID_HZ = 25
 SMOOTHING_S = 10
@@ -55,7 +55,9 @@ def compare_in_blocks(time_s: Floats, impact_mv: Floats, beta_g: Series) -> Comp
         low = max(0, start - width)
         x = uniform_filter1d(motion.samples[low : stop + width], width)[start - low : stop - low]
         low = max(first, start - width)
-        impact, present = _on_grid(time_s, impact_mv, np.arange(low, min(end, stop + width)) / GRID_HZ)
+        impact, present = _on_grid(
+            time_s, impact_mv, np.arange(low, min(end, stop + width)) / GRID_HZ
+        )
         own, steps = slice(start - low, stop - low), np.arange(start, stop)
         usable = present[own] & ~motion.gaps.missing(start, stop)
         rows = np.column_stack([np.ones(len(x)), x, uniform_filter1d(impact, width)[own]])[usable]
@@ -73,7 +75,7 @@ def compare_in_blocks(time_s: Floats, impact_mv: Floats, beta_g: Series) -> Comp
     return Comparison(fit, np.concatenate(points))
 
 
-def _on_grid(time_s: Floats, impact_mv: Floats, grid_s: Floats) -> tuple[Floats, Floats]:
+def _on_grid(time_s: Floats, impact_mv: Floats, grid_s: Floats) -> tuple[Floats, Flags]:
     """The impact, and whether there are beats about."""
     from scipy.interpolate import CubicSpline
 

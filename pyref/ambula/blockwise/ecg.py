@@ -26,8 +26,6 @@ from ..stages import ecg as stages
 from ..trace import Flags, Ints
 from .running_stage import RunningStage
 
-_LENGTH, _COMPONENTS, _FORGETTING = 64, 6, 0.95  # the defaults of `impact`
-
 
 def beats_in_blocks(ecg: Bridged, fs_hz: int, engine: str, stage: Stage = stages.QRS) -> Ints:
     check_ecg_range(ecg.largest)
@@ -47,7 +45,7 @@ def beats_in_blocks(ecg: Bridged, fs_hz: int, engine: str, stage: Stage = stages
 
 
 def impact_in_blocks(ecg: Bridged, fs_hz: int, beats: Ints, method: Any, engine: str) -> Impact:
-    config = impact_config(method, _LENGTH, _COMPONENTS, _FORGETTING)
+    config = impact_config(method)
     if engine == "ideal":
         missing = ecg.gaps.missing(0, ecg.gaps.length)
         ecg_mv = np.where(missing, np.nan, whole(ecg.samples))
@@ -58,7 +56,7 @@ def impact_in_blocks(ecg: Bridged, fs_hz: int, beats: Ints, method: Any, engine:
         gate = RunningStage(engine, stages.ECTOPIC, fs_hz=fs_hz)
         tracker = RunningStage(engine, STAGES[f"impact_{method}"], **config)
         parts, done = [], 0
-        for frames in _frames(ecg.samples, fs_hz, beats, engine):
+        for frames in _frames(ecg.samples, fs_hz, beats, config["length"], engine):
             chosen = frames.select(whole_frames[done : done + len(frames.rr_samples)])
             done += len(frames.rr_samples)
             ectopic = gate.feed(chosen.qrs_uv, chosen.rr_samples)["ectopic"].astype(bool)
@@ -74,8 +72,8 @@ def _microvolts(ecg_mv: Series, fs_hz: int, engine: str) -> Iterator[Ints]:
     return (front.feed(to_counts(block))["ecg_uv"] for block in blocks(ecg_mv))
 
 
-def _frames(ecg_mv: Series, fs_hz: int, beats: Ints, engine: str) -> Iterator[Frames]:
-    framer, start = RunningStage(engine, stages.BEAT, fs_hz=fs_hz, length=_LENGTH), 0
+def _frames(ecg_mv: Series, fs_hz: int, beats: Ints, length: int, engine: str) -> Iterator[Frames]:
+    framer, start = RunningStage(engine, stages.BEAT, fs_hz=fs_hz, length=length), 0
     for ecg_uv in _microvolts(ecg_mv, fs_hz, engine):
         stop = start + len(ecg_uv)
         # The last frames end up to 1 s after the record does.

@@ -1,5 +1,6 @@
 """`run` and `demo`."""
 
+import warnings
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -8,6 +9,7 @@ import typer
 from ..io.read_options import ReadOptions
 from .input_options import RECORD_HELP, reads_recordings
 from .options import Engine, Up, parse_up
+from .progress import steps
 
 
 @reads_recordings()
@@ -21,11 +23,21 @@ def run(
     activity_model: Annotated[
         str, typer.Option(metavar="MODEL", help="default, published, or a .json from `train`.")
     ] = "default",
+    movement_model: Annotated[
+        Path | None,
+        typer.Option(metavar="MODEL", help="A .json from `train`: labels beats, cleans the ECG."),
+    ] = None,
+    rest: Annotated[
+        float, typer.Option(metavar="S", help="How long the wearer is still at the start, for PEP.")
+    ] = 60,
 ) -> None:
-    """Find the beats, impact, activity and motion of a recording, as far as its channels allow."""
+    """Run every stage that a recording's channels allow, and write tables and a report."""
     from ..activity_model import ActivityModel
-    from ..io.analysis import Options, analyse, save_results
-    from ..io.reading import read_for_stages
+    from ..io.analysis import Options, analyse, result_names, usable_part
+    from ..io.notes import noting
+    from ..io.reading import open_recording
+    from ..io.results_folder import results_in
+    from ..movement_model import MovementModel
 
     shipped = activity_model in ("default", "published")
     options = Options(
@@ -33,60 +45,90 @@ def run(
         method,
         parse_up(up),
         activity_model if shipped else ActivityModel.load(activity_model),
+        MovementModel.load(movement_model) if movement_model else None,
+        rest,
     )
-    signals = read_for_stages(record, reading)
-    analysis = analyse(record.name, signals, options)
-    files = analysis.files
-    save_results(out, files)
-    _print_summary(analysis.summary)
-    print(f"Wrote {', '.join(files)} to {out}")
+    with noting() as notes, steps("Reading") as show, open_recording(record, reading) as opened:
+        recording = usable_part(opened, reading)
+        with results_in(out, result_names(recording, options), recording.files) as draft:
+            _, summary = analyse(recording, options, draft, notes, show)
+    _print_summary(summary)
+    print(f"Wrote {', '.join(draft.names)} to {out}")
 
 
 def demo(
     out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Save the record and results.")
+        Path | None, typer.Option(metavar="DIR", help="Save the record, results and report.")
     ] = None,
     engine: Engine = "c",
 ) -> None:
     """Run a simulated recording from end to end, and compare with its known truth."""
-    from ..io.analysis import save_results
     from ..io.demo import run_demo
 
-    result = run_demo(engine)
-    _print_summary(result.analysis.summary)
+    result = run_demo(engine, out)
+    _print_summary(result.summary)
     score = result.score
     print(
         f"Against the true beats: {score.missed} missed, {score.false} false, "
-        f"mean timing error {score.timing_ms:.1f} ms"
+        f"mean timing error {score.timing_ms:.1f} ms\n"
     )
-    print(f"\n{'part':<8}{'artefact added':>14}{'median impact':>16}   activity")
+    row = "{:<7}{:>15}{:>16}{:>15}{:>10}{:>11}   {}".format
+    print(
+        row(
+            "part",
+            "artefact added",
+            "after cleaning",
+            "median impact",
+            "true PEP",
+            "PEP found",
+            "activity",
+        )
+    )
     for part in result.parts:
-        print(f"{part.name:<8}{part.motion_mv:>11.3f} mV{part.impact_mv:>13.3f} mV   {part.label}")
-    if out is not None:
-        files = result.files()
-        save_results(out, files)
-        print(f"\nWrote {', '.join(files)} to {out}")
+        sizes = (f"{mv:.3f} mV" for mv in (part.artefact_mv, part.left_mv, part.impact_mv))
+        print(
+            row(
+                part.name, *sizes, f"{part.true_pep_ms:.0f} ms", f"{part.pep_ms:.0f} ms", part.label
+            )
+        )
+    if out is None:
+        print("\nWith --out DIR, the record, the tables and report.html are saved.")
+    else:
+        print(f"\nWrote {', '.join(result.files)} to {out}")
 
 
 def _print_summary(summary: dict[str, Any]) -> None:
-    print("{record}: {duration_s:g} s, {engine} engine".format(**summary))
+    for note in summary["warnings"]:
+        warnings.warn(note, stacklevel=2)
+    lines = ["{record}: {duration_s:.10g} s, {engine} engine"]
     if "beats" in summary:
-        line = "{ecg_channel} at {fs_hz:g} Hz: {beats} beats, {ectopic_beats} flagged ectopic"
-        rate = (
-            ", median rate {median_heart_rate_bpm:g} a minute"
-            if summary["median_heart_rate_bpm"]
-            else ""
+        lines.append(
+            "{ecg_channel} at {fs_hz:g} Hz in {ecg_unit}: {beats} beats, "
+            "{ectopic_beats} flagged ectopic"
+            + ", median rate {median_heart_rate_bpm:g} a minute" * bool(summary["beats"] > 1)
+            + "; {missing_samples} samples missing" * bool(summary["missing_samples"])
         )
-        print((line + rate).format(**summary))
+    if "movement_beats" in summary:
+        lines.append("Movement: {movement}")
     if "activity_s" in summary:
-        longest = sorted(summary["activity_s"].items(), key=lambda item: -item[1])
-        diary = (
-            ", ".join(f"{label} {seconds:.0f} s" for label, seconds in longest) or "no whole window"
-        )
-        print("{accel_channels} at {accel_fs_hz:g} Hz: ".format(**summary) + diary)
+        lines.append("{accel_channels} at {accel_fs_hz:g} Hz in {accel_unit}: {diary}")
     if agreement := summary.get("impact_against_motion"):
-        print(
-            "Impact against motion: r = {rho:.2f}, {slope_mv_per_g:.3g} mV for each g".format(
-                **agreement
-            )
+        slope = agreement[f"slope_{summary['ecg_unit'].lower()}_per_g"]
+        lines.append(
+            f"Impact against motion: r = {agreement['rho']:.2f}, "
+            f"{slope:.3g} {{ecg_unit}} for each g"
         )
+    if "scg_channel" in summary:
+        found = "PEP {resting_pep_ms} ms at rest, answered {pep_answered_percent:g} % of the time"
+        pep = "no PEP" if summary["resting_pep_ms"] is None else found
+        lines.append("{scg_channel} at {scg_fs_hz:g} Hz in {scg_unit}: " + pep)
+    movement = _largest_first(summary.get("movement_beats", {}), "beats") or "no beats"
+    diary = _largest_first(summary.get("activity_s", {}), "s") or "no whole window"
+    for line in lines:
+        text = line.format(**summary, movement=movement, diary=diary)
+        print("".join(character if character.isprintable() else "?" for character in text))
+
+
+def _largest_first(amounts: dict[str, float], unit: str) -> str:
+    ordered = sorted(amounts.items(), key=lambda item: -item[1])
+    return ", ".join(f"{label} {amount:.0f} {unit}" for label, amount in ordered)

@@ -7,8 +7,6 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from .. import __version__, arguments
 from ..accel_input import accel_rate, rate_ratio, up_vector
 from ..activity_model import model_table
@@ -18,17 +16,20 @@ from ..blockwise.agreement import MotionGrid, compare_in_blocks
 from ..blockwise.ecg import beats_in_blocks, impact_in_blocks
 from ..ecg import ecg_rate_hz, impact_config
 from ..engines import check_engine
+from ..errors import InputError
 from ..gaps import Bridged, bridge
 from ..movement_model import MovementModel
 from ..scg import Pep, PepRun
-from ..series import Lazy, Series, row_shape, spans
+from ..series import Lazy, Series, filled, row_shape, spans
 from ..stages.scg import MAX_REST_S, MIN_REST_S
 from ..trace import Floats
 from . import results_folder as names
 from . import tables
 from .annotations import write_annotations
+from .channel_names import listed
 from .csv_file import write_csv
 from .findings import AccelFindings, EcgFindings, Findings
+from .read_options import ReadOptions
 from .report import write_report
 from .results_folder import Draft
 from .signals import Recording, Track
@@ -40,6 +41,7 @@ Progress = Callable[[str, float], None]
 
 _SHORT_RANGE_MV = 16  # an ECG within it fits 16 bits when cleaned, at 1 µV a step
 _MOSTLY_MISSING = 0.2
+_SCG_LOWEST_HZ = 100
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,33 @@ class Options:
         arguments.number("--rest", self.rest_s, MIN_REST_S, MAX_REST_S, " s")
 
 
+def usable_part(recording: Recording, reading: ReadOptions) -> Recording:
+    """A signal that no stage can use is left out with a warning, or refused if it was asked for."""
+
+    def leave_out(reason: str, asked: object) -> None:
+        if asked is not None:
+            raise InputError(reason)
+        warnings.warn(f"{reason}, so it is left out", stacklevel=3)
+
+    ecg, accel, scg = recording.ecg, recording.accel, recording.scg
+    if ecg and accel:
+        try:
+            accel_rate(accel.fs)
+        except InputError as error:
+            leave_out(str(error), reading.accel)
+            accel = None
+    if scg and not (ecg and scg.fs >= _SCG_LOWEST_HZ):
+        needs = f"a rate of {_SCG_LOWEST_HZ} Hz or more" if ecg else "an ECG beside it"
+        leave_out(f"to give PEP, {scg.name} needs {needs}", reading.scg)
+        scg = None
+    if not ecg and recording.unused and reading.ecg is None:
+        others = listed(recording.unused)
+        warnings.warn(
+            f"no channel is named like an ECG: if one of {others} is, give --ecg", stacklevel=2
+        )
+    return replace(recording, accel=accel, scg=scg)
+
+
 def result_names(recording: Recording, options: Options) -> list[str]:
     """Of the files that `analyse` writes, apart from the summary."""
     ecg, accel, model = recording.ecg, recording.accel, options.movement_model
@@ -66,7 +95,7 @@ def result_names(recording: Recording, options: Options) -> list[str]:
         (ecg, [names.BEATS, names.MARKS]),
         (ecg and model, [names.MOVEMENT]),
         (accel, [names.ACCEL, names.ACTIVITY, names.MOTION]),
-        (ecg and recording.scg, [names.PEP]),
+        (recording.scg, [names.PEP]),
         (ecg and (accel or model), names.CLEANED),
     ]
     return [*(name for has_inputs, each in wanted if has_inputs for name in each), names.REPORT]
@@ -80,7 +109,9 @@ def analyse(
     progress: Progress = lambda *_: None,
 ) -> tuple[Findings, Summary]:
     """`notes` are the warnings so far, and grow as warnings come."""
-    with ExitStack() as cleanup:
+    with ExitStack() as cleanup, warnings.catch_warnings():
+        # The reader has judged the units on the whole recording, so no piece needs to.
+        warnings.filterwarnings("ignore", "the (ECG|acceleration is) typically")
         run = _Run(recording, options, draft.path, progress, cleanup)
         found = run.findings()
         summary = {"ambula": __version__, "record": recording.name, "engine": options.engine}
@@ -149,7 +180,9 @@ class _Run:
         write_annotations(self._out / names.MARKS, marks, impact.ectopic, stored.fs)
         if model := self._options.movement_model:
             self.doing = "Recognising movement"
-            found.movement = in_context.movement_in_pieces(model, ecg.samples, ecg.fs, beats, engine)
+            found.movement = in_context.movement_in_pieces(
+                model, ecg.samples, ecg.fs, beats, engine
+            )
             found.movement_labels = model.labels
             write_csv(self._out / names.MOVEMENT, [tables.movement_table(found)])
         self._clean(found, 16 if bridged.largest < _SHORT_RANGE_MV else 32)
@@ -157,11 +190,14 @@ class _Run:
 
     def _clean(self, found: EcgFindings, bits: int) -> None:
         ecg, engine, ecg_mv = found.staged, self._options.engine, found.staged.samples
+        beats = found.beats.sample
         if accel := self._staged.accel:
-            ecg_mv = in_context.cancelled_in_pieces(ecg_mv, ecg.fs, accel.samples, accel.fs, engine)
+            ecg_mv = in_context.cancelled_in_pieces(
+                ecg_mv, ecg.fs, accel.samples, accel.fs, beats, engine
+            )
             found.cleaned_by.append("accelerometer")
         if model := self._options.movement_model:
-            ecg_mv = in_context.cleaned_in_pieces(model, ecg_mv, ecg.fs, found.beats.sample, engine)
+            ecg_mv = in_context.cleaned_in_pieces(model, ecg_mv, ecg.fs, beats, engine)
             found.cleaned_by.append("movement model")
         if found.cleaned_by:
             self.doing = "Cleaning"
@@ -186,11 +222,9 @@ class _Run:
     def _pep(self, ecg: Track, scg: Track) -> Pep:
         self.doing = "Tracking PEP"
         run = PepRun(ecg.fs, self._options.rest_s, engine=self._options.engine)
-        scg_g = scg.at_ratio(rate_ratio(scg.fs, ecg.fs)).samples
-        for start, stop in spans(len(ecg.samples)):
-            known = scg_g[start:stop]
-            lacking = np.full(stop - start - len(known), np.nan)
-            run.process(ecg.samples[start:stop], np.concatenate([known, lacking]))
+        scg_g = filled(scg.at_ratio(rate_ratio(scg.fs, ecg.fs)).samples, len(ecg.samples))
+        for start, stop in spans(len(scg_g)):
+            run.process(ecg.samples[start:stop], scg_g[start:stop])
         pep = run.finish()
         write_csv(self._out / names.PEP, [tables.pep_table(pep)])
         return pep

@@ -51,7 +51,7 @@ def _fixed_point(values: NDArray[np.float64], decimals: int) -> Characters:
     units = np.rint(abs(np.where(known, values, 0)) * 10.0**decimals)
     if units.max() >= 2**63:
         return _spelt(values, f"{{:.{decimals}f}}".format)
-    left = units.astype(np.uint32 if units.max() < 2**32 else np.uint64)
+    left: Any = units.astype(np.uint32 if units.max() < 2**32 else np.uint64)
     places = []
     for place in range(max(decimals + 1, len(str(left.max())))):
         if decimals and place == decimals:

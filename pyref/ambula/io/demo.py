@@ -1,6 +1,9 @@
 """The built-in recording: a simulated wearer stands, walks, runs and sits down."""
 
-from dataclasses import dataclass
+import tempfile
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
+from pathlib import Path
 from statistics import mode
 
 import numpy as np
@@ -8,71 +11,110 @@ import numpy as np
 from ..study.beat_score import BeatScore, score_record
 from ..study.simulate import simulate_ecg
 from ..study.simulate_accel import simulate_accel
-from .analysis import Analysis, Options, analyse
-from .wfdb_record import Channel, Signals, record_files
+from ..study.simulate_movement import simulated_model
+from ..study.simulate_scg import simulate_scg
+from ..trace import Floats
+from .analysis import Options, analyse, result_names
+from .notes import noting
+from .read_options import ReadOptions
+from .reading import open_recording
+from .results_folder import DEMO_MODEL, DEMO_RECORD, DEMO_TITLE, results_in
+from .signals import Scaling, Track
+from .summary import Summary
+from .wfdb_writer import write_record
 
 _FS_HZ = 250
-_PART_S = 45
-# What the wearer does, and the RMS of the artefact that it adds in mV.
+_PART_S = 60
+# What the wearer does, the RMS in mV of the artefact that follows no sensor, and the shaking of
+# the SCG, where 1 is a walk's.
 _PARTS = (
-    ("stand", [("still", 45.0)], 0.0),
-    ("walk", [("walking", 45.0)], 0.1),
-    ("run", [("running", 45.0)], 0.3),
-    ("sit", [("still", 3.0), ("sit_down", 1.5), ("still", 40.5)], 0.0),
+    ("stand", [("still", 60.0)], 0.0, 0.0),
+    ("walk", [("walking", 60.0)], 0.06, 0.6),
+    ("run", [("running", 60.0)], 0.12, 1.0),
+    ("sit", [("still", 3.0), ("sit_down", 1.5), ("still", 55.5)], 0.0, 0.0),
 )
+_ARTEFACT_MV_PER_G = (0.35, 0.2, -0.25)  # the part that follows the accelerometer
+_PEP_MS = ((60, 80), (120, 72), (180, 60), (240, 76))  # at these seconds
+_WANDER_HZ = 0.67
+_SCG_GAIN = 10  # so that it is saved in steps of 0.1 mg
 
 
 @dataclass(frozen=True)
 class Part:
     name: str
-    motion_mv: float
+    artefact_mv: float
+    left_mv: float  # after cleaning
     impact_mv: float
     label: str
+    true_pep_ms: float
+    pep_ms: float
 
 
 @dataclass(frozen=True)
 class Demo:
-    ecg: Channel
-    accel: Channel
-    analysis: Analysis
+    summary: Summary
+    files: list[str]
     score: BeatScore
     parts: list[Part]
 
-    def files(self) -> dict[str, bytes]:
-        axes = {
-            name: ("g", axis)
-            for name, axis in zip(self.accel.name.split(","), self.accel.values.T, strict=True)
-        }
-        record = record_files("demo", _FS_HZ, {self.ecg.name: ("mV", self.ecg.values), **axes})
-        return {**record, **self.analysis.files}
 
+def run_demo(engine: str, out: Path | None) -> Demo:
+    """Saves the recording, and reads it back as `run` would."""
+    options = Options(engine, movement_model=simulated_model())
+    spells = [(i * _PART_S, (i + 1) * _PART_S, *part[2:]) for i, part in enumerate(_PARTS)]
+    motion, shaking = ([(*spell[:2], spell[which]) for spell in spells] for which in (2, 3))
+    truth = simulate_ecg(len(_PARTS) * _PART_S, _FS_HZ, ectopic_every=33, motion=motion)
+    scg = simulate_scg(truth, pep_ms=_PEP_MS, walking=shaking)
+    accel_g = simulate_accel([step for part in _PARTS for step in part[1]], _FS_HZ)
+    artefact_mv = truth.artefact_mv + (accel_g - (1, 0, 0)) @ _ARTEFACT_MV_PER_G
+    heart_mv = truth.ecg_mv - truth.artefact_mv
+    ecg = Track("ECG", _FS_HZ, heart_mv + artefact_mv, "mV")
+    axes = [Track(f"ACC_{axis}", _FS_HZ, accel_g[:, i], "g") for i, axis in enumerate("XYZ")]
+    chest = Track("SCG", _FS_HZ, _SCG_GAIN * scg.scg_g, "g", Scaling(_SCG_GAIN))
 
-def run_demo(engine: str) -> Demo:
-    motion = [(i * _PART_S, (i + 1) * _PART_S, mv) for i, (_, _, mv) in enumerate(_PARTS)]
-    truth = simulate_ecg(len(motion) * _PART_S, _FS_HZ, ectopic_every=25, motion=motion)
-    accel_g = simulate_accel([step for _, script, _ in _PARTS for step in script], _FS_HZ)
-    # Rounded as the saved record will be.
-    ecg, accel = (
-        Channel("ECG", _FS_HZ, truth.ecg_mv.round(3)),
-        Channel("ACC_X,ACC_Y,ACC_Z", _FS_HZ, accel_g.round(3)),
-    )
-    analysis = analyse("demo (simulated)", Signals(ecg, accel), Options(engine))
-    beats, activity = analysis.beats, analysis.activity
-    assert beats
-    assert activity
+    with ExitStack() as cleanup:
+        notes = cleanup.enter_context(noting())
+        scratch = Path(cleanup.enter_context(tempfile.TemporaryDirectory()))
+        write_record(scratch / DEMO_RECORD[0], [ecg, *axes, chest], note="Simulated by ambula demo")
+        simulated_model().save(scratch / DEMO_MODEL)
+        opened = cleanup.enter_context(open_recording(scratch / DEMO_RECORD[0], ReadOptions()))
+        inputs = [*DEMO_RECORD, DEMO_MODEL]
+        names = [*inputs, *result_names(opened, options)]
+        draft = cleanup.enter_context(results_in(out or scratch / "results", names))
+        for name in inputs:
+            (draft.path / name).write_bytes((scratch / name).read_bytes())
+        found, summary = analyse(replace(opened, name=DEMO_TITLE), options, draft, notes)
+        assert found.ecg
+        assert found.ecg.cleaned_mv
+        left_mv = found.ecg.cleaned_mv[:] - heart_mv
+
+    assert found.accel
+    assert found.pep
+    beats, activity, pep = found.ecg.beats, found.accel.activity, found.pep
     parts = [
         Part(
             name,
-            motion_mv,
-            float(np.median(beats.impact_mv[beats.sample // (_PART_S * _FS_HZ) == i])),
+            _rms(artefact_mv, i),
+            _rms(left_mv, i),
+            _median(beats.impact_mv[found.ecg.time_s // _PART_S == i]),
             mode(activity.label[activity.time_s // _PART_S == i].tolist()),
+            _median(scg.pep_ms.reshape(len(_PARTS), -1)[i]),
+            _median(pep.pep_ms[pep.time_s // _PART_S == i]),
         )
-        for i, (name, _, motion_mv) in enumerate(_PARTS)
+        for i, (name, *_) in enumerate(_PARTS)
     ]
-    return Demo(
-        ecg,
-        accel,
-        analysis,
-        score_record(truth.r_samples, beats.sample, _FS_HZ, len(ecg.values)),
-        parts,
-    )
+    score = score_record(truth.r_samples, beats.sample, _FS_HZ, len(heart_mv))
+    return Demo(summary, draft.names, score, parts)
+
+
+def _rms(values: Floats, part: int) -> float:
+    """Above the band of baseline wander."""
+    from scipy.signal import butter, sosfiltfilt
+
+    values = sosfiltfilt(butter(2, _WANDER_HZ, "highpass", fs=_FS_HZ, output="sos"), values)
+    return float(values.reshape(len(_PARTS), -1)[part].std())
+
+
+def _median(values: Floats) -> float:
+    known = values[np.isfinite(values)]
+    return float(np.median(known)) if len(known) else np.nan

@@ -11,7 +11,7 @@ import numpy as np
 
 from .. import arguments
 from ..errors import InputError
-from ..series import head, mapped
+from ..series import filled, mapped
 from ..trace import Floats
 from . import scales
 from .channel_names import Choice, choose
@@ -122,4 +122,4 @@ def _finite(values: Floats) -> Floats:
 def _first_seconds(track: Track, seconds: float | None) -> Track:
     if seconds is None or seconds >= track.duration_s:
         return track
-    return replace(track, samples=head(track.samples, round(seconds * track.fs)))
+    return replace(track, samples=filled(track.samples, round(seconds * track.fs)))

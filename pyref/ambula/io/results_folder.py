@@ -17,7 +17,11 @@ MOVEMENT, PEP = "movement.csv", "pep.csv"
 TABLES = (BEATS, MOVEMENT, ACCEL, ACTIVITY, MOTION, PEP)
 MARKS, REPORT = "beats.qrs", "report.html"
 CLEANED = ("cleaned.hea", "cleaned.dat")
-DEMO_RECORD, DEMO_MODEL, DEMO_TITLE = ("demo.hea", "demo.dat"), "demo_model.json", "demo (simulated)"
+DEMO_RECORD, DEMO_MODEL, DEMO_TITLE = (
+    ("demo.hea", "demo.dat"),
+    "demo_model.json",
+    "demo (simulated)",
+)
 
 _RESULTS = (*TABLES, MARKS, *CLEANED, REPORT)
 _MAX_SUMMARY_BYTES = 1 << 20
@@ -46,12 +50,17 @@ def results_in(folder: Path, names: list[str], inputs: Collection[Path] = ()) ->
     outdated = [n for n in others if n in _RESULTS and not _is_input(folder / n, inputs)]
     with drafting(folder, outdated) as path:
         yield Draft(path, names, [name for name in others if name not in outdated])
-        _check_replaceable(folder, names, _ours(folder), inputs)  # a long run leaves time for change
+        _check_replaceable(
+            folder, names, _ours(folder), inputs
+        )  # a long run leaves time for change
 
 
 def _ours(folder: Path) -> list[str]:
     try:
-        if not (folder / SUMMARY).is_file() or (folder / SUMMARY).stat().st_size > _MAX_SUMMARY_BYTES:
+        if (
+            not (folder / SUMMARY).is_file()
+            or (folder / SUMMARY).stat().st_size > _MAX_SUMMARY_BYTES
+        ):
             return []
         summary = json.loads((folder / SUMMARY).read_bytes())
         listed = [*summary["tables"], *summary.get("files", ())]

@@ -19,6 +19,7 @@ _SWING_S = 2
 _ECG_SWING_MV, _POSSIBLE_MV, _LIKELY_MV = 1.5, (0.02, 65.5), (0.1, 10)
 _NOISE_MV = 0.008  # a swing between this and a possible ECG's may be a loose lead's noise
 _SCG_SWING_G, _POSSIBLE_SCG_G = 0.05, (1e-4, 8)
+_SCG_LEVEL_G = 2
 _POSSIBLE_GRAVITY_G = (0.3, 5)
 _LIKELY_GRAVITY_G = (0.7, 1.6)
 
@@ -119,15 +120,21 @@ def scale_scg(raw: Track, column: Column, options: ReadOptions) -> Track:
     swing, level = _swing(seen, raw.fs)
     if factor is None and options.counts_per_g:
         factor = 1 / options.counts_per_g
-    if factor is None and not unit and not _are_whole(np.concatenate(seen)) and swing < 1:
+    if (
+        factor is None
+        and not unit
+        and not _are_whole(np.concatenate(seen))
+        and swing + abs(level) < _SCG_LEVEL_G
+    ):
         factor = 1.0
     if factor is None:
         return replace(raw, unit=COUNTS, scaling=Scaling(_SCG_SWING_G / (swing or 1), level))
     track, swing_g = _in_unit(raw, factor, ACCELERATION), swing * factor
-    if not swing or _within(swing_g, _POSSIBLE_SCG_G):
+    if not swing or (_within(swing_g, _POSSIBLE_SCG_G) and abs(level * factor) < _SCG_LEVEL_G):
         return track
     warnings.warn(
-        f"{raw.name} typically swings {swing_g:.3g} g, which no SCG does: give --scg-unit",
+        f"{raw.name} typically swings {swing_g:.3g} g about {level * factor:.3g} g, "
+        "which no SCG does: give --scg-unit",
         stacklevel=2,
     )
     return replace(track, scaling=Scaling(_SCG_SWING_G / swing_g, level * factor))

@@ -20,6 +20,7 @@ from ..study.beat_score import LEAD_IN_S, BeatScore, score_record
 from .annotations import read_annotations
 from .formats import FILE_SUFFIXES
 from .formats.wfdb_signals import find_header
+from .notes import noting
 from .read_options import NONE, ReadOptions
 from .reading import open_recording
 
@@ -73,9 +74,8 @@ class Scorer:
         yield from filter(None, found)
 
     def _noted(self, record: Path) -> tuple[BeatScore, list[str]]:
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", UserWarning)
-            return self._score(record), [str(each.message) for each in caught]
+        with noting() as notes:
+            return self._score(record), notes
 
     def _score(self, record: Path) -> BeatScore:
         # By convention, a WFDB record's annotations are of its first signal.

@@ -13,6 +13,7 @@ from ..summary import Summary, duration_text
 from .chart_data import Data, chart_data
 
 _SCRIPTS = ("unpack.js", "chart.js", "ecg_charts.js", "trend_charts.js", "main.js")
+_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 _MAX_OTHERS = 40
 
 
@@ -20,14 +21,13 @@ def write_report(path: Path, found: Findings, summary: Summary) -> None:
     here, data = Path(__file__).parent, chart_data(found)
     script = '"use strict";\n' + "\n".join((here / name).read_text("utf-8") for name in _SCRIPTS)
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
-    policy = f"default-src 'none'; style-src 'unsafe-inline'; img-src data:; script-src 'sha256-{digest}'"
     name = escape(summary["record"])
     stored = json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
     page = f"""<!doctype html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
-<meta http-equiv="Content-Security-Policy" content="{policy}">
+<meta http-equiv="Content-Security-Policy" content="{_POLICY}; script-src 'sha256-{digest}'">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <link rel="icon" href="data:,">
 <title>{name} · Ambula</title>
@@ -111,8 +111,8 @@ def _ecg_section(data: Data, summary: Summary) -> str:
 
 def _trend_section(data: Data) -> str:
     unit = data.get("ecg", {}).get("unit")
-    charts = [
-        ("beats" in data, "heart_rate", "Heart rate, bpm"),
+    charts: list[tuple[bool, *tuple[str, ...]]] = [
+        ("beats" in data, "heart_rate", "Heart rate, bpm", _keys(ectopic="ectopic")),
         ("beats" in data, "impact", f"Impact, {unit}"),
         ("motion" in data, "motion", "Motion β, g"),
         ("pep" in data, "pep", "Pre-ejection period (PEP), ms"),
@@ -121,13 +121,15 @@ def _trend_section(data: Data) -> str:
     ]
     hint = "Drag across a stretch to enlarge it."
     hint += " Click to see the ECG at that time." if "ecg" in data else ""
-    content = "".join(_chart(name, title) for present, name, title in charts if present)
+    content = "".join(_chart(*chart) for present, *chart in charts if present)
     return _section("Over time", _buttons(whole_trends="Whole recording"), content, hint)
 
 
 def _comparison_section(summary: Summary) -> str:
     rho = summary["impact_against_motion"]["rho"]
-    chart = _chart("comparison", f"Impact in {summary['ecg_unit']} against β in g", f"r = {rho:.2f}")
+    chart = _chart(
+        "comparison", f"Impact in {summary['ecg_unit']} against β in g", f"r = {rho:.2f}"
+    )
     return _section("Impact against motion", "", chart, f"Both are averaged over {SMOOTHING_S} s.")
 
 
