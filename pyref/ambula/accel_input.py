@@ -2,6 +2,7 @@
 
 import warnings
 from fractions import Fraction
+from functools import reduce
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -29,10 +30,10 @@ def prepare_accel(accel_g: ArrayLike, needs_gravity: bool) -> tuple[Floats, Flag
         values = values.reshape(0, 3)
     if values.ndim != 2 or values.shape[1] != 3:
         raise InputError(f"accel_g must have shape (n, 3), not {values.shape}")
-    missing = np.asarray(~np.isfinite(values).all(axis=1))
+    missing = reduce(np.logical_or, ~np.isfinite(values).T)
     if missing.all():
         return np.zeros_like(values), missing
-    _check_unit(values[~missing], needs_gravity)
+    _check_unit(values[~missing] if missing.any() else values, needs_gravity)
     if missing.any():
         known, every = np.flatnonzero(~missing), np.arange(len(values))
         values = np.column_stack([np.interp(every, known, axis[known]) for axis in values.T])

@@ -1,6 +1,7 @@
 """Runs of missing samples, and straight lines across them."""
 
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
@@ -51,7 +52,7 @@ def bridge(series: Series) -> Bridged:
     posts, heights = [none], [series[:0]]
     for start, stop in spans(length):
         block = series[start:stop]
-        missing = np.asarray(~np.isfinite(block).reshape(len(block), -1).all(axis=1))
+        missing = reduce(np.logical_or, ~np.isfinite(block).reshape(len(block), -1).T)
         found = Gaps.of(missing)
         beside = np.unique([0, *(found.starts - 1), *found.stops, len(block) - 1])
         beside = beside[(beside >= 0) & (beside < len(block))]

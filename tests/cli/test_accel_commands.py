@@ -60,6 +60,7 @@ def test_run_takes_a_record_with_no_ecg_and_clears_only_its_own_old_tables(study
         "activity.csv",
         "motion.csv",
         "notes.csv",
+        "report.html",
         "summary.json",
     ]
     assert labels(out)[7::16] == ["upright", "walking", "running"]

@@ -58,3 +58,10 @@ def test_nothing_to_score_gives_null(folder):
 )
 def test_bad_input_is_one_line(folder, name, options, cause):
     assert_refused(ambula("score", folder / name, *options), cause)
+
+
+def test_a_text_file_beside_its_annotations(folder, tmp_path):
+    np.savetxt(tmp_path / "right.csv", np.rint(2048 + 300 * TRUTH.ecg_mv), "%d")
+    (tmp_path / "right.atr").write_bytes((folder / "right.atr").read_bytes())
+    report = json.loads(ambula("score", tmp_path, "--fs", 250, "--json").stdout)
+    assert report["records"]["right.csv"]["f1_percent"] == 100

@@ -14,7 +14,7 @@ from ..series import spans
 Cells = tuple[NDArray[Any], int | Callable[[Any], str]]
 Characters = NDArray[np.uint8]  # a row for each place, a column for each cell; 0 for nothing
 
-_ROWS_AT_ONCE = 1 << 15
+_ROWS_AT_ONCE = 10_000  # stays in the cache; a power of two would not
 
 
 def write_csv(path: Path, parts: Iterable[Mapping[str, Cells]]) -> None:

@@ -153,7 +153,8 @@ def _factor(
 
 
 def _in_unit(raw: Track, factor: float | Floats, quantity: Quantity) -> Track:
-    return replace(raw, unit=quantity.unit, samples=mapped(raw.samples, lambda v: v * factor))
+    scaled = raw.samples if np.all(factor == 1) else mapped(raw.samples, lambda v: v * factor)
+    return replace(raw, unit=quantity.unit, samples=scaled)
 
 
 def _excerpts(track: Track) -> list[Floats]:

@@ -14,7 +14,7 @@ function clock(seconds, decimals = 0) {
   const [days, hours, minutes] = [86400, 3600, 60].map((unit) => Math.floor(rounded / unit));
   const two = (count) => String(count).padStart(2, "0");
   const rest = (rounded % 60).toFixed(decimals).padStart(decimals ? decimals + 3 : 2, "0");
-  if (!hours) return `${minutes}:${rest}`;
+  if (!hours && document.body.dataset.clock !== "hours") return `${minutes}:${rest}`;
   return `${days ? `${days}d ${two(hours % 24)}` : hours}:${two(minutes % 60)}:${rest}`;
 }
 
@@ -83,7 +83,7 @@ class Chart {
     this.figure = document.getElementById(id);
     this.canvas = this.figure.querySelector("canvas");
     this.readout = this.figure.querySelector("output");
-    this.pen = this.canvas.getContext("2d");
+    this.pen = this.canvas.getContext("2d", { willReadFrequently: true });
   }
 
   x(value) { return this.left + ((value - this.x0) / (this.x1 - this.x0)) * this.width; }
@@ -116,7 +116,7 @@ class Chart {
     for (const value of yRange ? ticks(this.y0 + yZero, this.y1 + yZero, yStep) : []) {
       const y = this.y(value - yZero);
       this.box(this.left, y - 0.5, this.width, 1, "line");
-      this.text(String(Number(value.toPrecision(9))), this.left - 5, Math.max(y, 5), "right");
+      this.text(String(Number(value.toPrecision(9))), this.left - 5, clamp(y, 5, clientHeight - 5), "right");
     }
     pen.beginPath();
     pen.rect(this.left, 0, this.width, this.bottom);

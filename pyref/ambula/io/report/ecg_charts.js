@@ -131,7 +131,7 @@ class EcgCharts {
     const top = main.y1 - 0.02 * (main.y1 - main.y0);
     const point = (time) => {
       const value = raw[Math.round((time - firstS) * ecg.fs)];
-      return [time, isNaN(value) ? top : value];
+      return [time, isNaN(value) && view.start < time && time < view.end ? top : value];
     };
     if (indices.length > MOST_MARKS) {
       const columns = main.columns(0, ectopic.length, (i) => beats.time_s[ectopic[i]], ectopic);

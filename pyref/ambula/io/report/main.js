@@ -42,6 +42,7 @@ async function start() {
   const data = await unpackAll(JSON.parse(document.getElementById("data").textContent));
   const { ecg, beats, activity, comparison, duration_s } = data;
   const state = document.body.dataset;
+  state.clock = duration_s < 3600 ? "minutes" : "hours";
   const redraw = () => {
     if (state.state !== "drawing") requestAnimationFrame(draw);
     state.state = "drawing";
