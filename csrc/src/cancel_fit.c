@@ -7,12 +7,15 @@
 #define FIT_MOST 8191     /* of a point: 24 squares of it fit int32_t */
 #define FIT_NOISE_UV2 128 /* for each point, so that silence is no evidence */
 #define FIT_MOST_TRUST_Q4 96
+#define FIT_STILL 128 /* 1/64 of a point's energy in the axes, at about 13 mg on each */
+#define FIT_TELLING_Q4 8
 
 /* Sums of products over one interval: x, y, z and the ECG, on and above the diagonal. */
 typedef struct {
     int32_t sums[3][4];
     int32_t energy;
     int32_t missed_energy; /* what the weights from before the interval leave of it */
+    int16_t still_limit;
 } fit_moments;
 
 static const int16_t *fit_tick(const amb_cancel *state, int16_t age)
@@ -49,6 +52,7 @@ static void fit_add(fit_moments *moments, const int16_t *point, const int16_t *w
     int16_t missed = (int16_t)amb_clamp32(point[3] - amb_cancel_estimate_uv(weights_q8, point),
                                           -FIT_MOST, FIT_MOST);
     moments->energy += amb_mul16(point[3], point[3]) + FIT_NOISE_UV2;
+    moments->still_limit = (int16_t)(moments->still_limit + FIT_STILL);
     moments->missed_energy += amb_mul16(missed, missed) + FIT_NOISE_UV2;
     for (uint8_t row = 0; row < 3; row++) {
         for (uint8_t column = row; column < 4; column++) {
@@ -81,18 +85,14 @@ static AMB_NOINLINE void fit_gather(const amb_cancel *state, uint8_t rr_ticks, f
     }
 }
 
-/* Trust is a bounded running sum of how many octaves of energy the weights have removed from
- * intervals that they had not seen. Returns this interval's. */
-static int8_t fit_judge_q4(amb_cancel_fit *fit, int32_t energy, int32_t missed_energy)
+/* How many octaves of energy the weights remove from an interval that they have not seen. */
+static int8_t fit_gain_q4(int32_t energy, int32_t missed_energy)
 {
     while ((energy | missed_energy) > INT16_MAX) {
         energy >>= 1;
         missed_energy >>= 1;
     }
-    int8_t gain_q4 = amb_ratio_q4((int16_t)energy, (int16_t)missed_energy, 64);
-    int16_t trust_q4 = (int16_t)(fit->trust_q4 + (gain_q4 < 26 ? gain_q4 : 26) - 2);
-    fit->trust_q4 = (uint8_t)amb_clamp16(trust_q4, 0, FIT_MOST_TRUST_Q4);
-    return gain_q4;
+    return amb_ratio_q4((int16_t)energy, (int16_t)missed_energy, 64);
 }
 
 /* Multiplies the sums by the power of two that brings `size` just below 2^bits. Floor. */
@@ -112,14 +112,10 @@ static void fit_scale(fit_moments *moments, int32_t size, int8_t bits)
 /* Leaves the system to solve in `moments`. An interval counts in inverse proportion to what is
  * unexplained in it, so one with a stray beat counts for little. Range: the divisor holds 1/64 of
  * the axes' energy and 1/8 of the ECG's, so a term is within 2^24 and the pool within 2^28. */
-static void fit_pool(amb_cancel_fit *fit, fit_moments *moments)
+static void fit_pool(amb_cancel_fit *fit, fit_moments *moments, int32_t motion, bool misled)
 {
-    int32_t energy = moments->energy, missed = moments->missed_energy;
-    bool misled = fit_judge_q4(fit, energy, missed) < -8;
-    int32_t divisor = missed < energy ? missed + ((energy - missed) >> 3) : energy, ridge = 1;
-    for (uint8_t axis = 0; axis < 3; axis++) {
-        divisor += moments->sums[axis][axis] >> 6;
-    }
+    int32_t energy = moments->energy, missed = moments->missed_energy, ridge = 1;
+    int32_t divisor = motion + (missed < energy ? missed + ((energy - missed) >> 3) : energy);
     fit_scale(moments, divisor, 18);
     for (uint8_t row = 0; row < 3; row++) {
         for (uint8_t column = row; column < 4; column++) {
@@ -133,6 +129,25 @@ static void fit_pool(amb_cancel_fit *fit, fit_moments *moments)
     for (uint8_t axis = 0; axis < 3; axis++) {
         moments->sums[axis][axis] += ridge;
     }
+}
+
+/* Trust is a bounded running sum of the gains. False if the interval has nothing to teach: trusted
+ * weights outlast a rest, so that they are ready for the first step after it. */
+static bool fit_judge_and_pool(amb_cancel_fit *fit, fit_moments *moments)
+{
+    int8_t gain_q4 = fit_gain_q4(moments->energy, moments->missed_energy);
+    int32_t motion = 0;
+    for (uint8_t axis = 0; axis < 3; axis++) {
+        motion += moments->sums[axis][axis] >> 6;
+    }
+    if (fit->trust_q4 >= AMB_CANCEL_TRUSTED_Q4 && motion < moments->still_limit &&
+        amb_abs16(gain_q4) <= FIT_TELLING_Q4) {
+        return false;
+    }
+    int16_t trust_q4 = (int16_t)(fit->trust_q4 + (gain_q4 < 26 ? gain_q4 : 26) - 2);
+    fit->trust_q4 = (uint8_t)amb_clamp16(trust_q4, 0, FIT_MOST_TRUST_Q4);
+    fit_pool(fit, moments, motion, gain_q4 < -FIT_TELLING_Q4);
+    return true;
 }
 
 /* Scales one interval's moments to 2^28, which the solve needs for its range and its precision. */
@@ -156,8 +171,8 @@ bool amb_cancel_learn(amb_cancel *state, uint8_t rr_ticks)
     if (state->published) {
         fit_normalise(&moments);
         state->fit.trust_q4 = FIT_MOST_TRUST_Q4;
-    } else {
-        fit_pool(&state->fit, &moments);
+    } else if (!fit_judge_and_pool(&state->fit, &moments)) {
+        return true;
     }
     amb_cancel_solve(moments.sums, weights_q16);
     /* Weights that cancel each other would not if one were clipped, so then there are none. */

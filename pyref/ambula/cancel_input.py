@@ -9,7 +9,7 @@ from .accel_input import accel_rate, prepare_accel
 from .errors import InputError
 from .trace import Flags, Floats
 
-_GRAVITY_S = 120
+_GRAVITY_S, _MOST_G = 120, 16
 _SLOPE = np.array([1, -8, 0, 8, -1]) / 12  # a fourth-order derivative
 _SLACK_S, _SLACK_SHARE = 2, 0.02
 
@@ -26,6 +26,8 @@ class AlignedAccel:
         self._values, self._missing = self._values[:used], self._missing[:used]
         if not len(self._values):
             self._values, self._missing = np.zeros((1, 3)), np.ones(1, bool)
+        if max(self._values.max(), -self._values.min()) > _MOST_G:  # a glitch would shift gravity
+            self._values = self._values.clip(-_MOST_G, _MOST_G)
         self._gravity_at, self._gravity_g = _slow_mean(self._values, round(self._fs))
 
     def values_g(self, stretch: slice, centred: bool) -> Floats:

@@ -2,13 +2,14 @@
 
 import numpy as np
 
+from ..stages.cancel import TRUSTED_Q4
 from ..trace import Ints
 from .arith import clamp, round_shift
 from .cancel_solve import solve_q16
 from .octaves import ratio_q4
 
 MOST = 8191
-_NOISE_UV2, _MOST_TRUST_Q4 = 128, 96
+_NOISE_UV2, _STILL, _MOST_TRUST_Q4 = 128, 128, 96
 
 
 class Fit:
@@ -28,11 +29,14 @@ class Fit:
         energy, missed_energy = _energy(ecg), _energy(missed)
         excess_bits = max(max(energy, missed_energy).bit_length() - 15, 0)
         gain_q4 = ratio_q4(energy >> excess_bits, missed_energy >> excess_bits, 64)
+        motion = int((sums.diagonal() >> 6).sum())
+        if self.trust_q4 >= TRUSTED_Q4 and motion < _STILL * len(points) and abs(gain_q4) <= 8:
+            return  # trusted weights outlast a rest
         self.trust_q4 = clamp(self.trust_q4 + min(gain_q4, 26) - 2, 0, _MOST_TRUST_Q4)
 
         unexplained = (energy + 7 * min(energy, missed_energy)) // 8
         self._pool -= self._pool >> (1 if gain_q4 < -8 else 4)
-        self._pool += _scaled(sums, 18, unexplained + int((sums.diagonal() >> 6).sum()))
+        self._pool += _scaled(sums, 18, unexplained + motion)
         ridge = 1 + (self._pool.diagonal() >> 10).sum()
         self._solve(self._pool + ridge * np.eye(3, 4, dtype=np.int64))
 

@@ -12,7 +12,7 @@ from ..trace import Floats, Ints
 from .ticks import tick_means, tick_samples
 
 _LAG, _LONGEST_RR, _PATIENCE, _HISTORY = 2, 100, 250, 150
-_NOISE_UV2, _MOST, _MOST_WEIGHT = 128, 8191, 128
+_NOISE_UV2, _MOST, _MOST_WEIGHT, _STILL = 128, 8191, 128, 8192
 
 
 def solve(products: Floats, with_artefact: Floats) -> Floats:
@@ -88,7 +88,11 @@ def _trusted_weights(
         energy, missed = (x @ x + _NOISE_UV2 * len(x) for x in (n, n - a @ alpha))
         gain = np.log2(energy / missed)
         trust *= r_tick - last_used < _PATIENCE
-        trust, last_used = np.clip(trust + np.clip(gain, -4, 1.625) - 1 / 8, 0, 6), r_tick
+        last_used = r_tick
+        if trust >= 3 and (a**2).sum() < _STILL * len(a) and abs(gain) <= 1 / 2:
+            yield r_tick, alpha  # trusted weights outlast a rest
+            continue
+        trust = np.clip(trust + np.clip(gain, -4, 1.625) - 1 / 8, 0, 6)
 
         weight = 1 / (energy / 8 + 7 * min(energy, missed) / 8 + (a**2).sum() / 64)
         kept = 1 / 2 if gain < -1 / 2 else 15 / 16

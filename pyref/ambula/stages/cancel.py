@@ -7,7 +7,7 @@ TRUSTED_Q4 = 48
 
 CANCEL = Stage(
     name="cancel",
-    revision=1,
+    revision=2,
     per="sample",
     settings=(
         Setting("fs_hz", "u16", ECG_MIN_HZ, ECG_MAX_HZ, Status.BAD_RATE),

@@ -14,11 +14,11 @@ from ..vector import Vector, make_refusal, make_vector
 
 
 def vectors() -> Iterator[Vector]:
-    ecg_mv, artefact_mv, accel_g = _walk(16, 125, 95)
-    artefact_mv[12 * 125 :] = 0
-    about = "walking, with an artefact that follows it for 12 s and then stops"
+    ecg_mv, artefact_mv, accel_g = _walk([("walking", 8), ("still", 5), ("walking", 4)], 125, 95)
+    artefact_mv[13 * 125 :] = 0
+    about = "walking with an artefact that follows it, a rest, and walking without one"
     yield from cancel_chain("walk-125hz", about, ecg_mv + artefact_mv, 125, accel_g, 125)
-    ecg_mv, artefact_mv, accel_g = _walk(6, 128, 60)
+    ecg_mv, artefact_mv, accel_g = _walk([("walking", 6)], 128, 60)
     about = "as published, with the shortest history"
     yield from cancel_chain(
         "published-128hz",
@@ -37,10 +37,10 @@ def vectors() -> Iterator[Vector]:
     yield make_refusal(CANCEL, "memory", fs_hz=250, memory_words=599)
 
 
-def _walk(seconds: float, fs_hz: int, bpm: float) -> tuple[Floats, Floats, Floats]:
-    accel_g = simulate_accel([("walking", seconds)], fs_hz, 41)
+def _walk(script: list[tuple[str, float]], fs_hz: int, bpm: float) -> tuple[Floats, Floats, Floats]:
+    accel_g = simulate_accel(script, fs_hz, 41)
     artefact_mv = (accel_g - accel_g[0]) @ [1.5, -2, 1]
-    return simulate_ecg(seconds, fs_hz, 42, bpm=bpm).ecg_mv, artefact_mv, accel_g
+    return simulate_ecg(len(accel_g) / fs_hz, fs_hz, 42, bpm=bpm).ecg_mv, artefact_mv, accel_g
 
 
 def _extremes() -> Iterator[Vector]:
