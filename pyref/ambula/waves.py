@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from .ecg import ecg_rate_hz, prepare_ecg
 from .engines import EngineName, check_engine, open_stream
+from .gaps import Gaps
 from .marked_ecg import MethodName, beats_of, marked_blocks, method_number
 from .stages.waves import WAVES
 from .trace import Flags, Floats, Ints
@@ -79,6 +80,6 @@ def _offsets(
 
 def _in_the_clear(peaks: Ints, missing: Flags, fs_hz: int) -> Ints:
     """The edge of a gap can pass for a peak."""
-    gaps, reach = np.flatnonzero(missing), round(_CLEARANCE_S * fs_hz)
-    clear = np.searchsorted(gaps, peaks - reach) == np.searchsorted(gaps, peaks + reach, "right")
+    reach = round(_CLEARANCE_S * fs_hz)
+    clear = ~Gaps.of(missing).touch(peaks - reach, peaks + reach + 1)
     return np.where(clear & (peaks >= reach) & (peaks + reach < len(missing)), peaks, -1)
