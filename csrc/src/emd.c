@@ -33,14 +33,13 @@ void amb_emd_start(amb_emd *state, const int16_t *points_g_q14)
 }
 
 /* Lists the extrema, which alternate, as the knots from MIRRORED on. One that is flat counts at its
- * middle. Returns the number of zero crossings. */
-static uint8_t list_extrema(amb_emd *state)
+ * middle. */
+static void list_extrema(amb_emd *state)
 {
     const int16_t *x = state->points;
-    uint8_t count = 0, crossings = 0, level_since = 0;
+    uint8_t count = 0, level_since = 0;
     bool rose = false;
     for (uint8_t i = 1; i < AMB_SCG_POINTS; i++) {
-        crossings = (uint8_t)(crossings + ((x[i] < 0) != (x[i - 1] < 0)));
         if (x[i] == x[i - 1]) {
             continue;
         }
@@ -54,19 +53,18 @@ static uint8_t list_extrema(amb_emd *state)
         level_since = i;
     }
     state->extrema = count;
-    return crossings;
 }
 
 /* Rilling's ends. The mirror stands at the outermost extremum, `outer`. It stands at the end point
  * instead if the images would not reach that, or if the end point lies beyond the second extremum,
  * and then counts as one itself. Returns the index of the farthest knot. */
-static uint8_t mirror_end(amb_emd *state, uint8_t outer, int8_t inward, uint8_t end)
+static uint8_t mirror_end(amb_emd *state, uint8_t outer, int16_t inward, uint8_t end)
 {
     const int16_t *x = state->points;
     const uint8_t *from = &state->knot_from[outer];
     int16_t second = x[from[inward]], axis = from[0];
-    uint8_t count = state->extrema > MIRRORED ? MIRRORED : (uint8_t)(state->extrema - 1);
-    int8_t skipped = 1, swap = 0;
+    int16_t count = state->extrema > MIRRORED ? MIRRORED : (int16_t)(state->extrema - 1);
+    int16_t skipped = 1, swap = 0;
     if (x[from[0]] > second ? x[end] <= second : x[end] >= second) {
         axis = end;
         skipped = -1;
@@ -77,7 +75,7 @@ static uint8_t mirror_end(amb_emd *state, uint8_t outer, int8_t inward, uint8_t 
         swap = 1; /* the outermost one's image must not be listed next to it */
         count = state->extrema < MIRRORED ? 2 : MIRRORED;
     }
-    for (int8_t i = skipped; i < skipped + count; i++) {
+    for (int16_t i = skipped; i < skipped + count; i++) {
         outer = (uint8_t)(outer - inward);
         state->knot_from[outer] = i < 0 ? end : from[inward * (i ^ swap)];
         state->knot_at[outer] = (int16_t)(2 * axis - state->knot_from[outer]);
@@ -97,6 +95,12 @@ static int32_t chord_q8(const amb_emd *state, uint8_t knot)
     const int16_t *x = state->points;
     int32_t rise = (int32_t)x[state->knot_from[knot + 2]] - x[state->knot_from[knot]];
     return rise * 256 / knot_gap(state, knot);
+}
+
+/* Out of line, or clang moves a long multiplication into the middle of it on MSP430. */
+static AMB_NOINLINE int16_t product_q14(int16_t one, int16_t other)
+{
+    return amb_round14(amb_mul16(one, other));
 }
 
 /* The slopes s of a natural spline, from the chords d on either side of each knot:
@@ -120,11 +124,10 @@ static void solve_slopes(amb_emd *state, uint8_t first)
             }
         }
         int16_t right = (int16_t)(AMB_ONE_Q14 - left);
-        int16_t per_pivot = (int16_t)((INT32_C(1) << 28) /
-                                      (INT32_C(32768) - amb_round14(amb_mul16(left, coupling))));
+        int16_t per_pivot = (int16_t)((INT32_C(1) << 28) / (32768 - product_q14(left, coupling)));
         slope = amb_scale32(
             amb_scale32(3 * chord_before - slope, left) + amb_scale32(3 * chord, right), per_pivot);
-        coupling = amb_round14(amb_mul16(right, per_pivot));
+        coupling = product_q14(right, per_pivot);
         state->slopes_q8[knot / 2] = slope;
         state->couplings_q14[knot / 2] = coupling;
         chord_before = chord;
@@ -159,7 +162,7 @@ static void draw_envelope(amb_emd *state, uint8_t first, int16_t *envelope)
 }
 
 /* The envelopes' mean is within 0.05 of their half distance at 95 % of the points, and within 0.5
- * at all of them. */
+ * at all of them. They then lie either side of zero, so zero crossings need no counting. */
 static bool is_centred(const amb_emd *state)
 {
     uint8_t off_centre = 0;
@@ -177,7 +180,7 @@ static bool is_centred(const amb_emd *state)
 
 bool amb_emd_sift(amb_emd *state, amb_emd_mode *mode)
 {
-    uint8_t crossings = list_extrema(state);
+    list_extrema(state);
     bool converged = false;
     if (state->extrema >= 3) {
         uint8_t first = mirror_end(state, MIRRORED, 1, 0);
@@ -186,7 +189,7 @@ bool amb_emd_sift(amb_emd *state, amb_emd_mode *mode)
                       1);
         draw_envelope(state, first, state->envelopes[0]);
         draw_envelope(state, (uint8_t)(first + 1), state->envelopes[1]);
-        converged = is_centred(state) && amb_abs16((int16_t)(crossings - state->extrema)) <= 1;
+        converged = is_centred(state);
         if (!converged) {
             for (uint8_t i = 0; i < AMB_SCG_POINTS; i++) {
                 int32_t sum = (int32_t)state->envelopes[0][i] + state->envelopes[1][i];

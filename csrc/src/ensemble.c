@@ -3,7 +3,7 @@
 #include "scg_frames.h"
 #include "scg_shape.h"
 
-#define FLAT_ENERGY 64    /* an RMS of 0.06 mg, below any sensor's noise */
+#define FLAT_ENERGY 16    /* an RMS of 0.03 mg, below any sensor's noise */
 #define FLOOR_ENERGY 1024 /* keeps weights below 2^18 */
 #define PLAIN_WEIGHT 100u
 #define LONGEST_BY_MOTION_S 30

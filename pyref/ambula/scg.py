@@ -2,7 +2,7 @@
 
 import warnings
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +18,8 @@ MethodName = Literal["ambula", "published"]
 SizedBy = Literal["motion", "time", "beats"]
 
 _NEAR_S = 2.5  # how far from a beat an answer holds
+_LEAP_MS = 10
+_NO_ROW = -1
 
 
 @dataclass(frozen=True)
@@ -76,7 +78,8 @@ class PepRun:
         self._rest_s = settings.ensemble["rest_s"]
         self._averager = BlockAverager(fs, settings, engine)
         self._follower = Follower(engine, method)
-        self._tables = [np.empty((0, 7))]
+        self._leap_ms = np.inf if method == "published" else _LEAP_MS
+        self._tables: list[Floats] = []
 
     def process(self, ecg_mv: ArrayLike, scg_g: ArrayLike) -> None:
         self._read(self._averager.process(ecg_mv, scg_g))
@@ -91,32 +94,49 @@ class PepRun:
         averager = self._averager
         self._read(averager.finish())
         time_s = np.arange(1.0, averager.samples // averager.fs + 1)
-        # The first row is the rest's, and the last stands for no ensemble.
-        table = np.vstack([*self._tables, [0, 0, 0, 0, 0, np.nan, np.nan]])
-        first_s, centre_s, last_s, beats, confidence, pep_ms, change_ms = table.T
-        if len(time_s) and np.isnan(pep_ms[0]):
+        table = _Table(*np.vstack([*self._tables, [0, 0, 0, 0, 0, np.nan, np.nan]]).T)
+        if len(time_s) and np.isnan(table.pep_ms[0]):
             warnings.warn(
                 f"no PEP: the first {self._rest_s} s hold no repeating SCG complex "
-                f"({beats[0]:.0f} usable beats). Is the SCG in g, and the wearer still?",
+                f"({table.beats[0]:.0f} usable beats). Is the SCG in g, and the wearer still?",
                 stacklevel=3,
             )
-
-        later = 1 + np.flatnonzero(beats[1:])
-        later = later[np.argsort(centre_s[later], kind="stable")]
-        sides = np.r_[-1, later, -1][np.searchsorted(centre_s[later], time_s) + np.c_[:2]]
-        covers = (
-            (sides > 0) & (first_s[sides] - _NEAR_S <= time_s) & (time_s <= last_s[sides] + _NEAR_S)
-        )
-        nearer = np.where(covers, abs(centre_s[sides] - time_s), np.inf).argmin(axis=0)
-        row = np.where(covers.any(axis=0), np.choose(nearer, sides), -1)
-        row[time_s <= self._rest_s] = 0
+        row = np.where(time_s <= self._rest_s, 0, _nearest_rows(table, time_s, self._leap_ms))
         beat_s = np.concatenate([[], *averager.beat_times_s])
-        row[np.equal(*np.searchsorted(beat_s, [time_s - _NEAR_S, time_s + _NEAR_S]))] = -1
+        row[np.equal(*np.searchsorted(beat_s, [time_s - _NEAR_S, time_s + _NEAR_S]))] = _NO_ROW
         return Pep(
             time_s,
-            pep_ms[row] * averager.stretch,
-            change_ms[row] * averager.stretch,
-            pep_ms[row] / pep_ms[0],
-            confidence[row],
-            beats[row].astype(np.int64),
+            table.pep_ms[row] * averager.stretch,
+            table.change_ms[row] * averager.stretch,
+            table.pep_ms[row] / table.pep_ms[0],
+            table.confidence[row],
+            table.beats[row].astype(np.int64),
         )
+
+
+class _Table(NamedTuple):
+    """A row for each ensemble. The first is the rest's, and the last stands for none."""
+
+    first_s: Floats
+    centre_s: Floats
+    last_s: Floats
+    beats: Floats
+    confidence: Floats
+    pep_ms: Floats
+    change_ms: Floats
+
+
+def _nearest_rows(table: _Table, time_s: Floats, leap_ms: float) -> Ints:
+    """Of the ensembles centred just before and after each time, the nearer one that covers it.
+
+    Neither, if their PEPs are more than `leap_ms` apart: the change may lie anywhere between them.
+    """
+    later = 1 + np.flatnonzero(table.beats[1:])
+    later = later[np.argsort(table.centre_s[later], kind="stable")]
+    after = np.searchsorted(table.centre_s[later], time_s)
+    sides = np.r_[_NO_ROW, later, _NO_ROW][[after, after + 1]]
+    covers = (table.first_s[sides] - _NEAR_S <= time_s) & (time_s <= table.last_s[sides] + _NEAR_S)
+    covers &= sides != _NO_ROW
+    nearer = np.where(covers, abs(table.centre_s[sides] - time_s), np.inf).argmin(axis=0)
+    leaps = covers.all(axis=0) & (np.ptp(table.pep_ms[sides], axis=0) > leap_ms)
+    return np.where(covers.any(axis=0) & ~leaps, np.choose(nearer, sides), _NO_ROW)

@@ -14,6 +14,7 @@ from .trace import Flags, Floats, Ints
 _BLOCK_SAMPLES = 1 << 17
 _CONTEXT_S = FLAT_S + 2  # on either side of a block, to judge the gaps near its beats
 _FLUSH_S = 3  # for the detector and the filters
+_LEAST_BEATS = 4
 
 
 class BlockAverager:
@@ -24,6 +25,7 @@ class BlockAverager:
         self.fs = float(fs)
         self.stretch = self._fs_hz / self.fs  # real time over the time that the stages count
         self.samples = 0
+        self._least_beats = min(_LEAST_BEATS, settings.ensemble["size"])
         self.beat_times_s: list[Floats] = []  # of the beats whose frames were whole
         self._whole = check_engine(engine) == "ideal"
         self._engine = (
@@ -47,7 +49,10 @@ class BlockAverager:
         return averages
 
     def finish(self) -> list[Average]:
-        return self._run(self.samples - self._done, last=True) if self.samples else []
+        averages = self._run(self.samples - self._done, last=True) if self.samples else []
+        while averages and not averages[-1].rest and averages[-1].beats < self._least_beats:
+            averages.pop()  # a remnant that the end cut short
+        return averages
 
     def time_s(self, ticks: ArrayLike) -> Floats:
         """In the recording, to within a tick, of times in an `Average`."""

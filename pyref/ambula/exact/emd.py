@@ -21,7 +21,7 @@ class Emd:
 
     def step(self, points_g_q14: Ints) -> list[int]:
         self.gain_bits = gain_bits(points_g_q14, 14)
-        x = points_g_q14 << self.gain_bits >> _HEADROOM_BITS
+        x: Ints = points_g_q14 << self.gain_bits >> _HEADROOM_BITS
         sifts, converged = 0, False
         while sifts < self._max_sifts:
             turns = _extrema(x)
@@ -32,9 +32,7 @@ class Emd:
             one, other = _envelope(knots[::2]), _envelope(knots[1::2])
             total, distance = abs(one + other), abs(one - other)
             converged = bool(
-                (2 * total <= distance).all()
-                and (20 * total > distance).mean() <= 0.05
-                and abs(np.diff(x < 0).sum() - len(turns)) <= 1
+                (2 * total <= distance).all() and (20 * total > distance).mean() <= 0.05
             )
             if converged:
                 break

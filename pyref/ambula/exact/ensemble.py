@@ -10,7 +10,7 @@ from .arith import ONE_Q14, round_shift, scale
 from .scg_frames import ScgFrames
 from .scg_shape import energy_of
 
-_FLAT_ENERGY, _FLOOR_ENERGY, _PLAIN_WEIGHT = 64, 1024, 100
+_FLAT_ENERGY, _FLOOR_ENERGY, _PLAIN_WEIGHT = 16, 1024, 100
 
 
 def _inverse_of(energy: int) -> int:

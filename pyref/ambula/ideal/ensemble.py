@@ -14,7 +14,7 @@ from .ectopic import ectopic
 
 _READY_TICKS, _TOO_LATE_TICKS, _REFRACTORY_TICKS = 111, 213, 50
 _SEARCH_TICKS, _MOST_VOTES = 10, 16
-_FLAT_G2, _FLOOR_G2 = 64 / 2**28, 1024 / 2**28
+_FLAT_G2, _FLOOR_G2 = 16 / 2**28, 1024 / 2**28
 
 
 class _Beat(NamedTuple):

@@ -28,7 +28,7 @@ def band_pass(edge_hz: float) -> Floats:
 def filtered(signal: Floats, fs_hz: int, edge_hz: float) -> Floats:
     """At 250 Hz, and late by BAND_DELAY_TICKS."""
     count, width = len(signal) * TICK_HZ // fs_hz, fs_hz / TICK_HZ
-    ticks = window_means(signal, (np.arange(count) + 0.5) * width, width)
+    ticks = window_means(signal, (np.arange(count) + 0.5) * width, max(width, 1))
     passed: Floats = oaconvolve(ticks - ticks[:1], band_pass(edge_hz))[:count]
     return passed
 
@@ -43,3 +43,10 @@ def scg_band(
     mark_ticks = np.full(len(ecg_ticks) + 1, NO_MARK_TICKS)
     mark_ticks[tick] = tick - r_tick - BAND_DELAY_TICKS
     return ecg_ticks, filtered(scg_g, fs_hz, SCG_EDGE_HZ[method]), mark_ticks[:-1]
+
+
+def published_band(signal: Floats, fs_hz: int) -> Floats:
+    """0.8 to 35 Hz at 250 Hz, without the delay."""
+    held = np.pad(signal, (0, fs_hz), mode="edge")
+    passed = filtered(held, fs_hz, SCG_EDGE_HZ["published"])[BAND_DELAY_TICKS:]
+    return passed[: len(signal) * TICK_HZ // fs_hz]

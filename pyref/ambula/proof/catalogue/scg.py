@@ -62,7 +62,7 @@ def _ensemble() -> Iterator[Vector]:
     yield make_vector(ENSEMBLE, "by-beats", about, *ticks, rest_s=5, by=2, size=4)
 
     ecg_uv, scg, marks = _ticks(2300, np.r_[60:500:80, 1400:2000:90], 32767, 32767)
-    scg[1500:1800] = 0
+    scg[1500:1800] = ecg_uv[:100] = 0
     marks[600:612], marks[900], marks[1000], marks[1200] = -32767, 250, 32767, 0
     about = "full scale; flat frames; marks that crowd the queue or are too late; an empty ensemble"
     yield make_vector(
@@ -73,7 +73,8 @@ def _ensemble() -> Iterator[Vector]:
 def _burst(centre: float, height: float, period: float = 8) -> Ints:
     from_centre = _POINT - centre
     wave = np.cos(2 * np.pi * from_centre / period) * np.exp(-((from_centre / 6) ** 2) / 2)
-    return np.rint(height * wave).astype(np.int64)
+    points: Ints = np.rint(height * wave).astype(np.int64)
+    return points
 
 
 def _emd() -> Iterator[Vector]:
@@ -90,6 +91,7 @@ def _emd() -> Iterator[Vector]:
         np.r_[0, 32767, -32768, 32767, -32768, np.linspace(-32000, 32000, 121), 0, 9],
         np.r_[np.linspace(0, 900, 120), -900, 900, -900, np.zeros(5)],
         np.r_[np.linspace(0, 900, 100), np.resize([-900, 900], 28)],
+        np.interp(_POINT, [0, 100, 108, 116, 127], [0, 900, -900, 900, 0]),
         *random.randint(-32768, 32768, (2, FRAME_POINTS)),
     ]
     about = "few, flat, crowded and lopsided extrema; full scale"
@@ -102,7 +104,7 @@ def _pep() -> Iterator[Vector]:
     steps: list[tuple[Any, bool, int]] = [
         (_burst(48, 200), False, 99),
         (flat, True, 99),
-        (_burst(48, 200), True, 31),
+        (_burst(48, 200), True, 39),
         (_burst(48.3, -200) + _burst(36, 40), True, 65535),
         *((_burst(centre, -200), False, 99) for centre in (48, 47.2, 39.7, 39.7, 55)),
         (_burst(40, -200), False, 20),

@@ -1,0 +1,108 @@
+"""PEP against a reference, and the fewest beats that give a steady PEP, after Javaid et al."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import arguments
+from ..engines import EngineName
+from ..errors import InputError
+from ..scg import MethodName
+from ..scg_blocks import BlockAverager
+from ..scg_engines import Follower
+from ..scg_input import settings_of
+from ..trace import Floats, Ints
+
+_LIMIT_DEVIATIONS = 1.96
+_SIZES = np.arange(64, 3, -1)
+_LEAST_POINTS = 6  # a cubic takes four, and the worst is dropped
+
+
+@dataclass(frozen=True)
+class PepAgreement:
+    """A regression of the estimate on the reference, and Bland-Altman, in the unit of both."""
+
+    pairs: int
+    r: float
+    p_value: float
+    slope: float
+    intercept: float
+    bias: float  # the mean of estimate - reference
+    lower_limit: float  # of 95 % agreement
+    upper_limit: float
+
+
+@dataclass(frozen=True)
+class EnsembleSearch:
+    beats: Ints  # 64 down to 4
+    rmse_ms: Floats  # about the cubic trend; NaN where that size gives too few ensembles
+    smallest: int | None  # the fewest beats within the limit
+
+
+def compare_pep(estimate: ArrayLike, reference: ArrayLike) -> PepAgreement:
+    """Takes PEPs of the same moments, in ms or relative to rest. Pairs with a NaN are left out."""
+    from scipy.stats import linregress
+
+    ours, theirs = (
+        arguments.one_channel("estimate", estimate),
+        arguments.one_channel("reference", reference),
+    )
+    if len(ours) != len(theirs):
+        raise InputError(f"estimate has {len(ours)} values and reference has {len(theirs)}")
+    known = np.isfinite(ours) & np.isfinite(theirs)
+    ours, theirs = ours[known], theirs[known]
+    if len(ours) < 3 or not np.ptp(theirs):
+        raise InputError("a comparison needs three pairs of numbers, and a reference that varies")
+    line = linregress(theirs, ours)
+    bias, spread = np.mean(ours - theirs), _LIMIT_DEVIATIONS * np.std(ours - theirs, ddof=1)
+    figures = (
+        line.rvalue,
+        line.pvalue,
+        line.slope,
+        line.intercept,
+        bias,
+        bias - spread,
+        bias + spread,
+    )
+    return PepAgreement(len(ours), *map(float, figures))
+
+
+def trend_rmse_ms(time_s: Floats, pep_ms: Floats) -> float:
+    """About a cubic, without the points beyond one deviation of the mean, nor then the worst."""
+    kept = np.flatnonzero(np.isfinite(pep_ms))
+    if len(kept):
+        kept = kept[abs(pep_ms[kept] - pep_ms[kept].mean()) <= pep_ms[kept].std() + 1e-9]
+    if len(kept) < _LEAST_POINTS:
+        return np.nan
+    times = time_s[kept] - time_s[kept].mean()
+    basis = np.linalg.qr(np.vander(times / abs(times).max(), 4))[0]
+    residual = pep_ms[kept] - basis @ (basis.T @ pep_ms[kept])
+    # Refitting without a point lowers the sum of squares by its residual² / (1 - its leverage).
+    saved = residual**2 / (1 - (basis**2).sum(axis=1))
+    return float(np.sqrt(max(0, residual @ residual - saved.max()) / (len(kept) - 1)))
+
+
+def smallest_ensemble(
+    ecg_mv: ArrayLike,
+    scg_g: ArrayLike,
+    fs: float,
+    rest_s: float = 60,
+    *,
+    limit_ms: float = 3,
+    method: MethodName = "published",
+    engine: EngineName = "c",
+) -> EnsembleSearch:
+    """Tracks PEP after the rest with 64 down to 4 beats an ensemble, overlapping by 25 %."""
+    limit_ms = arguments.number("limit_ms", limit_ms, 0, 1000)
+    rmse_ms = np.empty(len(_SIZES))
+    for index, size in enumerate(_SIZES.tolist()):
+        averager = BlockAverager(fs, settings_of(rest_s, method, "beats", size, None), engine)
+        averages = averager.process(ecg_mv, scg_g) + averager.finish()
+        full = [average for average in averages if average.rest or average.beats == size]
+        time_s = averager.time_s([(a.first_tick + a.last_tick) / 2 for a in full])
+        pep_ms = np.array([reading.pep_ms for reading in Follower(engine, method).run(full)])
+        rmse_ms[index] = trend_rmse_ms(time_s[1:], pep_ms[1:])
+    return EnsembleSearch(
+        _SIZES.copy(), rmse_ms, min(_SIZES[rmse_ms < limit_ms].tolist(), default=None)
+    )

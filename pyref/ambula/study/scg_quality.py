@@ -1,0 +1,75 @@
+"""How much walking disturbs an SCG, and how much of that EMD undoes, after Javaid et al."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import arguments
+from ..ecg import ecg_rate_hz
+from ..engines import EngineName
+from ..errors import InputError
+from ..scg import SizedBy
+from ..scg_blocks import BlockAverager
+from ..scg_engines import first_modes
+from ..scg_input import prepare_scg, settings_of
+from ..stages.scg import R_POINT, TICK_HZ
+from ..trace import Floats, Ints
+
+
+@dataclass(frozen=True)
+class ScgEnsembles:
+    """One entry for each ensemble that has beats; the first is the rest.
+
+    A row has a point every 4 ms, from 112 ms before R to 396 ms after.
+    """
+
+    time_s: Floats  # of the mean beat
+    beats: Ints
+    average_g: Floats
+    mode_g: Floats  # the average's first EMD mode
+    dtw_before_g: Floats  # from the average to the resting average, over the 400 ms from R
+    dtw_after_g: Floats  # the same from the mode
+
+
+def scg_energy(scg_g: ArrayLike, fs: float) -> float:
+    """The mean square from 0.8 to 35 Hz in g², over the samples that are not missing."""
+    from ..ideal.scg_band import published_band
+
+    fs_hz, (values, missing) = ecg_rate_hz(fs), prepare_scg(arguments.one_channel("scg_g", scg_g))
+    if np.count_nonzero(~missing) < fs_hz:
+        raise InputError("the energy needs at least 1 s of SCG")
+    ticks = published_band(values, fs_hz)
+    return float((ticks[~missing[np.arange(len(ticks)) * fs_hz // TICK_HZ]] ** 2).mean())
+
+
+def scg_ensembles(
+    ecg_mv: ArrayLike,
+    scg_g: ArrayLike,
+    fs: float,
+    rest_s: float = 60,
+    *,
+    by: SizedBy = "time",
+    size: int | None = None,
+    overlap: float | None = None,
+    engine: EngineName = "c",
+) -> ScgEnsembles:
+    """Ensemble averages in the published band, and their DTW distance to the resting one.
+
+    The arguments are those of `track_pep`.
+    """
+    from dtaidistance import dtw
+
+    averager = BlockAverager(fs, settings_of(rest_s, "published", by, size, overlap), engine)
+    averages = [a for a in averager.process(ecg_mv, scg_g) + averager.finish() if a.beats]
+    if not averages or not averages[0].rest:
+        raise InputError(f"the first {rest_s:g} s hold no beat with an SCG to compare with")
+    average_g = np.array([average.points_g for average in averages])
+    mode_g = first_modes(engine, average_g)
+    before_g, after_g = (
+        np.array([dtw.distance(row[R_POINT:], average_g[0, R_POINT:]) for row in rows])
+        for rows in (average_g, mode_g)
+    )
+    time_s = averager.time_s([average.centre_tick for average in averages])
+    beats = np.array([average.beats for average in averages], np.int64)
+    return ScgEnsembles(time_s, beats, average_g, mode_g, before_g, after_g)
