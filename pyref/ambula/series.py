@@ -2,7 +2,7 @@
 
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from typing import Literal, Protocol
 
 import numpy as np
@@ -38,6 +38,17 @@ class Lazy:
         return self._read(start, stop) if start < stop else np.empty((0, *self._row))
 
 
+@contextmanager
+def temporary_space() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(
+            f"cannot keep working data in {tempfile.gettempdir()}: {error.strerror or error}; "
+            "set TMPDIR to a folder with more room"
+        ) from None
+
+
 class Spool:
     """Appended to block by block, and kept in a temporary file until `cleanup` closes."""
 
@@ -46,14 +57,10 @@ class Spool:
         self._length, self._row, self._row_bytes = 0, row, 8 * int(np.prod(row))
 
     def append(self, block: Floats) -> None:
-        try:
+        with temporary_space():
             self._file.seek(self._length * self._row_bytes)
             self._file.write(np.asarray(block, np.float64).tobytes())
-        except OSError as error:
-            raise InputError(
-                f"cannot keep working data in {tempfile.gettempdir()}: {error.strerror}; "
-                "set TMPDIR to a folder with more room"
-            ) from None
+            self._file.flush()
         self._length += len(block)
 
     def __len__(self) -> int:

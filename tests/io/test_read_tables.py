@@ -133,6 +133,13 @@ def test_times_that_make_no_sense(read, stamps, cause):
     assert len(read({"t_ms": stamps, "ecg": ECG_MV}, time="none", fs=250).ecg.values) == len(ROW)
 
 
+@pytest.mark.parametrize("stray", [4, 10**9])
+def test_one_damaged_stamp(read, stray):
+    with pytest.warns(UserWarning, match="out of order in 1 row.* from row 3,002"):
+        ecg = read({"t_ms": np.where(ROW == 3001, stray, 4 * ROW), "ecg": ECG_MV}).ecg
+    assert (ecg.fs, ecg.values.tolist()) == (250, ECG_MV.tolist())
+
+
 def test_a_rate_that_contradicts_the_times(read):
     with pytest.warns(UserWarning, match="overrides the 250 Hz"):
         assert read({"t_ms": 4 * ROW, "ecg": ECG_MV}, fs=360).ecg.fs == 360

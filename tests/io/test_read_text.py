@@ -68,6 +68,11 @@ SAME_AS_TABLE = {
     "row of units": "'Elapsed time','II'\n'hh:mm:ss.mmm','uV'\n" + each_row("'0:{s:06.3f}',{uv}"),
     "dates": "timestamp,ECG [µV]\n" + each_row("2024-05-01T23:59:{s:06.3f}Z,{uv}"),
     "labels": each_row("t_ms:{ms} ecg_uv:{uv}"),
+    "labels among others": each_row(">t_ms:{ms},ecg_mv:{mv}").replace("0\n", "0\ntemp:37\n"),
+    "json lines": each_row('{{"t_ms": {ms}, "ecg_uv": {uv}}}'),
+    "rtos log": each_row("[00:00:{s:06.3f},000] <inf> app: ecg_uv: {uv}"),
+    "serial monitor": each_row("12:00:{s:06.3f} -> {mv}"),
+    "volts with no unit": "time,ecg\n" + each_row("{s},{uv}e-6"),
     "stated rate": "Sample Rate,250 hertz\n\nECG (mV)\n" + each_row("{mv}"),
     "one column of decimal commas": "# fs = 250\n" + each_row("{mv}").replace(".", ","),
     "index of a data frame": ",millis,Lead II (V)\n" + each_row("{ms},{ms},{uv}e-6"),
@@ -159,10 +164,11 @@ def test_thousands_separators_need_a_flag(read, separator, decimal):
         ("sample,ecg\n" + each_row("{ms},{mv}"), "--fs"),
         ("time,ecg\n" + each_row("{ms},{mv}"), "--time-unit"),
         (each_row("{s},{mv}"), "choose from 0, 1 with --ecg"),
+        (each_row("ECG,{ms},{uv}\nTMP,{ms},37"), "mixes lines that start with ECG and TMP"),
         ("time_s,ecg_mv\n", "no rows of numbers"),
         (DUMP.replace("\n", ","), "line without end"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_what_the_file_does_not_say(read, text, cause):
     with pytest.raises(InputError, match=cause):

@@ -123,6 +123,7 @@ def test_the_demo_shows_every_chart_and_can_be_steered(browser, tmp_path):
     assert page.text("#activity output") == "walking at 1:30"
 
     page.find("#next_ectopic")[0].click()
+    assert page.text("#window").startswith("2:4")
     page.pointer_at("ecg", 0.5).perform()
     beats = np.genfromtxt(tmp_path / "beats.csv", delimiter=",", names=True)
     want = beats[(beats["ectopic"] == 1) & (beats["time_s"] > 150)][0]

@@ -25,8 +25,8 @@ from support.command import ambula, assert_refused
 @pytest.fixture(scope="module")
 def record(tmp_path_factory):
     path = tmp_path_factory.mktemp("record") / "a.npz"
-    accel_g = simulate_accel([("walking", 30)])
-    np.savez(path, ecg_mv=simulate_ecg(30, 250).ecg_mv, fs=250, acc_g=accel_g, acc_fs=50)
+    accel_g = simulate_accel([("walking", 30)], 100)
+    np.savez(path, ecg_mv=simulate_ecg(30, 250).ecg_mv, fs=250, acc_g=accel_g, acc_fs=100)
     return path
 
 
@@ -83,14 +83,15 @@ def test_a_demo_folder_whose_summary_lists_only_tables(run, tmp_path):
     )
 
 
-def test_a_full_disk(run, record, tmp_path):
+@pytest.mark.parametrize(("room", "cause"), [(75_000, "cannot write to"), (900, "set TMPDIR")])
+def test_a_full_disk(run, record, tmp_path, room, cause):
     def limit_file_size():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (30_000, 30_000))
+        resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))
 
     run(record, "--accel", "none")
     before = contents(tmp_path)
     done = ambula("run", record, "--out", tmp_path / "out", preexec_fn=limit_file_size)
-    assert_refused(done, "cannot write to")
+    assert_refused(done, cause)
     assert contents(tmp_path) == before
 
 

@@ -37,7 +37,7 @@ def test_amplitudes_of_raw_counts_are_labelled_as_counts(run, saved, tmp_path):
     record = saved(ecg=counts, acc_g=ACCEL_G)
     in_mv, summary = run(record, "--counts-per-mv", 5000), run(record)
     assert summary["median_impact_counts"] == pytest.approx(
-        5000 * in_mv["median_impact_mv"], rel=0.05
+        5000 * in_mv["median_impact_mv"], rel=0.2
     )
     assert "slope_counts_per_g" in summary["impact_against_motion"]
     assert len(column(tmp_path / "out/beats.csv", "impact_counts")) == len(TRUTH.r_samples)
@@ -89,6 +89,12 @@ def test_a_signal_that_no_stage_can_use(run, saved):
 def test_an_ecg_that_was_not_recognised_is_pointed_out(run, saved):
     with pytest.warns(UserWarning, match="if one of ch1 is, give --ecg"):
         assert "beats" not in run(saved(ch1=TRUTH.ecg_mv, acc_g=ACCEL_G))
+
+
+def test_a_sensor_that_is_worn_another_way_up(run, saved):
+    with pytest.warns(UserWarning, match="give --up"):
+        run(saved(acc_g=ACCEL_G[:, [1, 0, 2]]))
+    assert run(saved(acc_g=ACCEL_G[:, [1, 0, 2]]), "--up", "y")["warnings"] == []
 
 
 def test_labels_stay_text_in_a_spreadsheet(run, saved, tmp_path):

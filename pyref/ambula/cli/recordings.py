@@ -100,7 +100,11 @@ def demo(
 def _print_summary(summary: dict[str, Any]) -> None:
     for note in summary["warnings"]:
         warnings.warn(note, stacklevel=2)
-    lines = ["{record}: {duration_s:.10g} s, {engine} engine"]
+    lines = [
+        "{record}: {duration_s:.10g} s"
+        + " by {time_channel}" * ("time_channel" in summary)
+        + ", {engine} engine"
+    ]
     if "beats" in summary:
         lines.append(
             "{ecg_channel} at {fs_hz:g} Hz in {ecg_unit}: {beats} beats, "
@@ -116,7 +120,7 @@ def _print_summary(summary: dict[str, Any]) -> None:
         slope = agreement[f"slope_{summary['ecg_unit'].lower()}_per_g"]
         lines.append(
             f"Impact against motion: r = {agreement['rho']:.2f}, "
-            f"{slope:.3g} {{ecg_unit}} for each g"
+            f"{slope:.4g} {{ecg_unit}} for each g"
         )
     if "scg_channel" in summary:
         found = "PEP {resting_pep_ms} ms at rest, answered {pep_answered_percent:g} % of the time"

@@ -7,8 +7,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from .. import __version__, arguments
 from ..accel_input import accel_rate, rate_ratio, up_vector
+from ..accelerometer import Activity, WindowFeatures
 from ..activity_model import model_table
 from ..blockwise import in_context
 from ..blockwise.accel import motion_in_blocks, windows_in_blocks
@@ -42,6 +45,7 @@ Progress = Callable[[str, float], None]
 _SHORT_RANGE_MV = 16  # an ECG within it fits 16 bits when cleaned, at 1 µV a step
 _MOSTLY_MISSING = 0.2
 _SCG_LOWEST_HZ = 100
+_GAIT_WINDOWS, _UPRIGHT_DEG = 10, 55
 
 
 @dataclass(frozen=True)
@@ -212,6 +216,7 @@ class _Run:
         features, activity = windows_in_blocks(
             bridged, fs, up_vector(options.up), model, options.engine
         )
+        _check_up(features, activity)
         write_csv(self._out / names.ACCEL, [tables.accel_table(features)])
         write_csv(self._out / names.ACTIVITY, [tables.activity_table(activity)])
         self.doing = "Measuring motion"
@@ -228,6 +233,17 @@ class _Run:
         pep = run.finish()
         write_csv(self._out / names.PEP, [tables.pep_table(pep)])
         return pep
+
+
+def _check_up(features: WindowFeatures, activity: Activity) -> None:
+    """Nobody walks lying down."""
+    tilt_deg = features.tilt_deg[np.isin(activity.label, ("walking", "running"))]
+    if len(tilt_deg) >= _GAIT_WINDOWS and (usual_deg := np.median(tilt_deg)) > _UPRIGHT_DEG:
+        warnings.warn(
+            f"the axis taken as up is {usual_deg:.0f}° from the vertical while the wearer walks, "
+            "so postures will be wrong: give --up, if the sensor is on the trunk",
+            stacklevel=2,
+        )
 
 
 def _motion_tables(motion: Series, fs: float, grid: MotionGrid) -> Iterator[tables.Table]:

@@ -15,14 +15,14 @@ _ECG = (
     r"(ads(1[12]9\dr?)?|ad8232|max3000\d|exg\d?)( .*)?|lead",  # front-end chips
 )
 _NOT_A_SIGNAL = (
-    r".*\b(time(stamp)?|status|quality|flags?|valid|lead ?off|rate|hr|bpm|rr|peaks?)\b.*"
+    r".*\b(time(stamp)?|status|quality|flags?|valid|lead ?off|rate|hr|bpm|rr|peaks?)\d?\b.*"
 )
 _SCG = (r".*(scg|seismo).*(z|dv)", r".*(scg|seismo).*")
 _AXIS = (
     r"(.*acc[a-z]*|(.* )?(a|xl)|imu) ?\d? ?(?P<axis>[xyz])( ?\d| axis)?",
     r"(?P<axis>[xyz])( axis)?( ?acc[a-z]*)?",
 )
-_TIME = r"t|ts|ticks?|(.* )?(date ?)?time( ?stamp)?s?|elapsed|uptime|clock|epoch|zeit|temps"
+_TIME = r"t|ts|ticks?|(.* )?(date ?)?times?|.*time ?stamp.*|elapsed|uptime|clock|epoch|zeit|temps"
 _COUNTER = r"n|idx|index|seq|counter|samples?( (no|number|index|idx|count))?"
 _NAMES_SHOWN = 30
 

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 
 @contextmanager
@@ -10,11 +11,15 @@ def noting() -> Iterator[list[str]]:
     """The list gains each different warning as it comes."""
     notes: list[str] = []
 
-    def note(message: Warning | str, *_: object, **__: object) -> None:
-        if str(message) not in notes:
+    show = warnings.showwarning
+
+    def note(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
+        if category is not UserWarning:
+            show(message, category, *place, **more)
+        elif str(message) not in notes:
             notes.append(str(message))
 
     with warnings.catch_warnings():
-        warnings.simplefilter("always", UserWarning)
+        warnings.filterwarnings("always", category=UserWarning, module=r"ambula\.|contextlib")
         warnings.showwarning = note
         yield notes

@@ -83,7 +83,16 @@ def open_recording(
         ecg, accel, scg = (track and _first_seconds(track, seconds) for track in tracks)
         used = {*choice.ecg, *choice.accel, *choice.scg, choice.time}
         unused = tuple(column.name for i, column in enumerate(columns) if i not in used)
-        yield Recording(source.path.absolute().name, ecg, accel, scg, source.files, unused)
+        time = None if choice.time is None else columns[choice.time].name
+        yield Recording(
+            os.path.basename(os.path.abspath(source.path)),
+            ecg,
+            accel,
+            scg,
+            time,
+            source.files,
+            unused,
+        )
 
 
 def _raw_tracks(

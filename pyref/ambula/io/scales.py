@@ -59,7 +59,7 @@ def scale_ecg(raw: Track, column: Column, options: ReadOptions) -> Track:
     seen = _excerpts(raw)
     swing, level = _swing(seen, raw.fs)
     if factor is None and not unit and not _are_whole(np.concatenate(seen)):
-        factor = 1.0 if _within(swing, _LIKELY_MV) or not swing else None
+        factor = next((f for f in (1.0, 1e3) if not swing or _within(f * swing, _LIKELY_MV)), None)
     if factor is None:
         return replace(raw, unit=COUNTS, scaling=Scaling(_ECG_SWING_MV / (swing or 1), level))
     track, swing_mv = _in_unit(raw, factor, VOLTAGE), swing * factor
@@ -92,8 +92,8 @@ def scale_accel(raw: Track, columns: list[Column], options: ReadOptions) -> Trac
     if None in factors:
         gravity = _gravity(seen, raw.fs) or 1
         warnings.warn(
-            f"{raw.name} have no scale, so gravity gives it, as {gravity:.5g} counts to 1 g: "
-            "to do better, give --counts-per-g or --accel-unit",
+            f"{raw.name} have no scale, so gravity's {gravity:.5g} counts are taken as 1 g: "
+            "give --counts-per-g or --accel-unit if you know better",
             stacklevel=2,
         )
         return replace(raw, unit=COUNTS, scaling=Scaling(1 / gravity))

@@ -92,6 +92,7 @@ class Recording:
     ecg: Track | None
     accel: Track | None
     scg: Track | None = None
+    time: str | None = None  # the name of the column that gave the rate and the gaps
     files: tuple[Path, ...] = ()  # that it is read from
     unused: tuple[str, ...] = ()  # the names of its other channels
 

@@ -17,6 +17,8 @@ def summarise(found: Findings, impact_method: str) -> Summary:
     first = found.ecg or found.accel
     assert first
     summary: Summary = {"duration_s": round(first.stored.duration_s, 3)}
+    if found.recording.time:
+        summary["time_channel"] = found.recording.time
     if found.ecg:
         summary |= _ecg(found.ecg) | {"impact_method": impact_method}
     if found.accel:

@@ -1,11 +1,12 @@
 """From a time column as a logger wrote it to a rising time for each row."""
 
+import warnings
 from contextlib import ExitStack
 
 import numpy as np
 
 from ..errors import InputError
-from ..series import BLOCK_SAMPLES, Series, Spool, excerpts
+from ..series import BLOCK_SAMPLES, Series, Spool, excerpts, padded, spans
 from ..trace import Floats, Ints
 
 _TIMER_PERIODS = [2.0**bits for bits in (16, 24, 32)]
@@ -16,12 +17,14 @@ _OTHER_PERIODS = sorted(
     + [10.0**digits for digits in range(10)]
     + [seconds * scale for seconds in (60.0, 3600.0, 86400.0) for scale in (1, 1e3, 1e6)]
 )
+_MOST_STRAYS = 10_000
 _GAP_STEPS = 2.5  # between packets, in units of the time that the rows of one take
 
 
 def rising_times(stamps: Series, name: str, cleanup: ExitStack) -> Series:
     """From 0, in the stamps' unit. Wraps are undone. Rows with no stamp, or with that of the row
     before as in a packet, are spread evenly up to the next stamp."""
+    stamps = _without_strays(stamps, name, cleanup)
     tolerance, step = _pace(stamps, name)
     times, start, elapsed = Spool(cleanup), 0, 0.0
     while True:
@@ -40,6 +43,27 @@ def rising_times(stamps: Series, name: str, cleanup: ExitStack) -> Series:
         if at_end:
             times.append(elapsed + step * np.arange(len(stamps) - start))
             return times
+
+
+def _without_strays(stamps: Series, name: str, cleanup: ExitStack) -> Series:
+    """A stamp that does not lie between its neighbours, while they are in order, is damaged."""
+    kept, strays = Spool(cleanup), list[int]()
+    wider = padded(stamps, 1, 1, "edge")
+    for start, stop in spans(len(stamps)):
+        block = wider[start : stop + 2]
+        before, own, after = block[:-2], block[1:-1], block[2:]
+        astray = (before < after) & ((own < before) | (own > after))
+        kept.append(np.where(astray, np.nan, own))
+        strays += (start + 1 + np.flatnonzero(astray)[:_MOST_STRAYS]).tolist()
+    if len(strays) >= min(_MOST_STRAYS, 3 + len(stamps) // 100):
+        return stamps  # no accident, so they are refused
+    if strays:
+        warnings.warn(
+            f"{name} is out of order in {len(strays)} row(s) from row {strays[0]:,} on, "
+            "which are placed between their neighbours",
+            stacklevel=2,
+        )
+    return kept
 
 
 def _fresh_rows(stamps: Floats, tolerance: float) -> Ints:

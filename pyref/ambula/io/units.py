@@ -73,6 +73,8 @@ def is_unit(text: str) -> bool:
 
 def split_unit(heading: str) -> tuple[str, str | None]:
     """The name and the unit in "ECG (mV)", "acc x [m/s²]", "t_us", "timeMs" and the like."""
+    if _plain(heading) in ("mv", "uv"):
+        return heading, heading
     for pattern in (
         r"(.*?)\s*[(\[]\s*(?:in )?([^()\[\]]+?)\s*[)\]]",
         r"(.+?)[\s_/.-]+(m[/_]s\S*)",

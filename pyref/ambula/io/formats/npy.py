@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...errors import InputError
-from ...series import Lazy, Series
+from ...series import Lazy, Series, temporary_space
 from ...trace import Floats
 from .. import limits
 from ..units import split_unit
@@ -69,8 +69,9 @@ def open_npz(path: Path, cleanup: ExitStack) -> Source:
 
     def unpack(member: zipfile.ZipInfo) -> IO[bytes]:
         copy = cleanup.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
-        with library_errors(path, _FAULT), archive.open(member) as packed:
+        with library_errors(path, _FAULT), archive.open(member) as packed, temporary_space():
             shutil.copyfileobj(packed, copy)
+            copy.flush()
             check_complete(path, member.file_size, copy.tell())
         return copy
 

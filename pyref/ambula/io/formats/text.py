@@ -115,7 +115,7 @@ class _Parser:
     def _at_once(self, lines: list[str]) -> Floats | None:
         """The fast way, for lines that are all plain rows of numbers."""
         dialect, text = self._layout.dialect, "\n".join(lines)
-        if self._undecided or dialect.labelled or not lines or not all(lines):
+        if self._undecided or dialect.labels or not lines or not all(lines):
             return None
         if any(mark in text for mark in ('"', "#", "//", "%", "->")):
             return None
@@ -158,7 +158,7 @@ class _Parser:
             if self._width == 1 and not layout.double_spaced:
                 self._put_off(number, "is empty")
             return None
-        if is_comment(line) or cells in layout.headings:
+        if is_comment(line) or not cells or cells in layout.headings:
             return None
         if not any(cells) and self._width > 1:
             self._put_off(number, "has only empty cells")

@@ -19,7 +19,9 @@ _GROUPED = {
     mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}([{other}' ]\d{{3}})+([{mark}]\d*)?")
     for mark, other in (".,", ",.")
 }
-LABEL = re.compile(r"(?<![\w.:-])([^\W\d][\w/()\[\]²^]*)\s*[:=]\s*")
+_PAIR = re.compile(r"(?<![\w.:-])([^\W\d][\w/()\[\]²^]*)\"?\s*[:=]\s*([-+]?[\d.][\w.+-]*|(?i:nan))")
+_STAMP = re.compile(r"\s*(?:\[\s*([\d:.]+)[\d,]*\]|([\d:.]+) -> )")
+STAMP_LABEL = "time stamp"  # no line's own label has a space
 WHITESPACE = " "
 
 
@@ -65,16 +67,32 @@ def clock_seconds(cell: str) -> float:
     return 3600 * int(match[1] or 0) + 60 * int(match[2]) + float(match[3].replace(",", "."))
 
 
+def labelled_values(line: str) -> dict[str, str]:
+    """From "ecg:512 ax=3", "[0.004] app: ecg: 512", a flat JSON object and the like."""
+    stamp = _STAMP.match(line)
+    return ({STAMP_LABEL: stamp[1] or stamp[2]} if stamp else {}) | dict(_PAIR.findall(line))
+
+
+def is_labelled(line: str) -> bool:
+    """From its first label on, every number has one."""
+    first = _PAIR.search(line)
+    return bool(first and not re.search(r"(?<!\w)\d", _PAIR.sub("", line[first.start() :])))
+
+
 @dataclass(frozen=True)
 class Dialect:
     delimiter: str
     decimal_mark: str = "."
-    labelled: bool = False  # each value follows its name, as in "ecg:512"
+    labels: tuple[str, ...] = ()  # of the columns, if each value follows its name
 
     def cells(self, line: str) -> list[str]:
+        """None at all for a line of labelled values that are not ours."""
+        if self.labels:
+            values = labelled_values(line)
+            if values.keys() & set(self.labels) - {STAMP_LABEL}:
+                return [values.get(label, "") for label in self.labels]
+            return [] if values else [line.strip()]
         line = line.replace(" -> ", self.delimiter)  # after the Arduino monitor's time stamp
-        if self.labelled:
-            line = LABEL.sub("", line)
         if self.delimiter == WHITESPACE:
             line = " ".join(line.split())
         if '"' in line:

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from pathlib import Path
 
 from ...errors import InputError
@@ -10,15 +11,16 @@ from .. import limits
 from ..units import is_unit, split_unit
 from .source import Column
 from .text_cells import (
-    LABEL,
     WHITESPACE,
     Dialect,
     is_clock,
     is_comment,
     is_grouped,
+    is_labelled,
     is_missing,
     is_number,
     is_value,
+    labelled_values,
     uncommented,
 )
 
@@ -60,11 +62,9 @@ def find_layout(path: Path, lines: list[str], decimal: str | None) -> Layout:
     numeric = [_is_mostly_values(cells) for cells in by_column]
 
     first_row = _first_row(lines, dialect, numeric, ragged)
-    if dialect.labelled:
-        headings, names = [], _labels(judged, width)
-    else:
-        headings = _headings(lines[:first_row], dialect, width)
-        names = headings[0] if headings else []
+    _check_one_kind(path, lines[first_row:], dialect)
+    headings = [] if dialect.labels else _headings(lines[:first_row], dialect, width)
+    names = headings[0] if headings else list(dialect.labels)
     if ragged and not names:
         raise InputError(f"{path} has no header, and its rows differ in their number of cells")
     units = [unit.strip("()[]") for unit in headings[1]] if len(headings) > 1 else []
@@ -96,13 +96,28 @@ def _is_mostly_values(cells: list[str]) -> bool:
 
 def _dialect(lines: list[str]) -> Dialect:
     """The first delimiter that parts most lines into cells of which some are numbers."""
-    labelled = sum(bool(re.search(LABEL.pattern + r"[-+.\d]", line)) for line in lines)
-    for delimiter in _DELIMITERS:
-        dialect = Dialect(delimiter, labelled=labelled > len(lines) / 2)
-        rows = [dialect.cells(line) for line in lines if delimiter in line or " -> " in line]
+    if sum(map(is_labelled, lines)) > len(lines) / 2:
+        kinds = Counter(tuple(labelled_values(line)) for line in lines)
+        usual = kinds.most_common(1)[0][0]
+        # Some lines may add a slower sensor's values to the usual ones.
+        labels = [label for kind in (usual, *kinds) if set(usual) <= set(kind) for label in kind]
+        return Dialect(_ONE_COLUMN, labels=tuple(dict.fromkeys(labels)))
+    for dialect in map(Dialect, _DELIMITERS):
+        rows = [dialect.cells(line) for line in lines if dialect.delimiter in line]
         if sum(len(cells) > 1 and _is_data(cells) for cells in rows) > len(lines) / 2:
             return dialect
-    return replace(dialect, delimiter=_ONE_COLUMN)
+    return Dialect(_ONE_COLUMN)
+
+
+def _check_one_kind(path: Path, lines: list[str], dialect: Dialect) -> None:
+    """A log may mix the lines of several sensors, each with its own first word."""
+    tags = [cells[0] for cells in map(dialect.cells, lines[:_LINES_JUDGED]) if _is_data(cells)]
+    tags = [tag for tag in tags if re.fullmatch(r"\W?[^\W\d]\w*:?", tag) and not is_missing(tag)]
+    if len(tags) > _LINES_JUDGED / 2 and sum(a != b for a, b in pairwise(tags)) > 10:
+        raise InputError(
+            f"{path} mixes lines that start with {' and '.join(sorted(set(tags))[:4])}: "
+            "keep the lines of one kind"
+        )
 
 
 def _is_one_column(lines: list[str], judged: list[str], decimal: str | None) -> bool:
@@ -173,16 +188,15 @@ def _headings(above: list[str], dialect: Dialect, width: int) -> list[list[str]]
         is_prose = width == 1 and (len(text.split()) > 3 or re.search(r"\d\.\d|\d\d", text))
         if _RATE.search(text) or (is_prose and not split_unit(cells[0])[1]):
             continue
-        if not units and sum(is_unit(cell.strip("()[]")) for cell in named) >= len(named) / 2:
+        if not units and sum(map(_is_unit_cell, named)) > len(named) / 2:
             units = [cells]
             continue
         return [cells, *units]
     return units * 2
 
 
-def _labels(lines: list[str], width: int) -> list[str]:
-    labels = Counter(tuple(LABEL.findall(line)) for line in lines).most_common(1)[0][0]
-    return [""] * (width - len(labels)) + list(labels[-width:])
+def _is_unit_cell(cell: str) -> bool:
+    return is_unit(cell.strip("()[]")) or bool(re.search(r"mm:ss|\d sec|^no_units$", cell))
 
 
 def _stated_rate(above: list[str]) -> float | None:

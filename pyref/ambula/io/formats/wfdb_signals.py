@@ -133,6 +133,8 @@ def _read_header(path: Path) -> _Segment:
         lines = getattr(header, "n_seg", header.n_sig)
         if len(fields) - 1 != lines:
             raise ValueError(f"it announces {lines} lines, and has {len(fields) - 1}")
+        if 0 in (getattr(header, "samps_per_frame", None) or ()):
+            raise ValueError("a signal has no samples in a frame")
         # wfdb takes whatever it cannot parse here to be absent.
         if not re.fullmatch(r"(\d+\.?\d*(/\S+)?( \d+)?)?", " ".join(fields[0][2:4])):
             raise ValueError(f"{' '.join(fields[0][2:4])!r} is not a rate and a length")

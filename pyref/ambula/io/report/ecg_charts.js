@@ -19,9 +19,9 @@ class EcgCharts {
       held = { x: event.clientX, middle: view.middle };
       chart.canvas.setPointerCapture(event.pointerId);
     };
-    chart.canvas.onlostpointercapture = () => (held = null);
+    chart.canvas.onpointerup = chart.canvas.onpointercancel = () => (held = null);
     chart.canvas.onpointermove = (event) => {
-      if (held) view.show(held.middle - ((event.clientX - held.x) / chart.width) * view.span);
+      if (held && event.buttons) view.show(held.middle - ((event.clientX - held.x) / chart.width) * view.span);
       else this.main.readout.textContent = this.describe(chart.at(event));
     };
     chart.canvas.onpointerleave = () => (this.main.readout.textContent = "");

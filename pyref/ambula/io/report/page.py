@@ -149,6 +149,7 @@ def _channel_section(found: Findings) -> str:
         for kind, track in tracks.items()
         if track
     ]
+    rows += [("Time", recording.time, "", "")] if recording.time else []
     others = escape(", ".join(recording.unused[:_MAX_OTHERS]))
     table = _table(("Signal", "Channel", "Rate", "Unit"), rows)
     return _section("Channels", "", table, others and f"Not used: {others}.")

@@ -139,8 +139,9 @@ class TrendCharts {
       const [from, to] = this.selection;
       if (Math.abs(chart.x(to) - chart.x(from)) < 5) this.strip?.show(to);
       else view.show((from + to) / 2, Math.abs(to - from));
+      canvas.onpointercancel();
     };
-    canvas.onlostpointercapture = () => {
+    canvas.onpointercancel = () => {
       this.selection = null;
       view.onChange();
     };
