@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .ecg import _checked_beats, _detect, ecg_rate_hz, prepare_ecg
+from .ecg import ecg_rate_hz, prepare_ecg
 from .ecg_engines import engine_named
 from .frames import spans_of
 from .gaps import Gaps
-from .stages.ecg import QRS
+from .marked_ecg import beats_of
 from .trace import Flags, Floats, Ints
 
 _OFFSET_S = 2
@@ -38,10 +38,7 @@ def frame_ecg(
 ) -> FramedEcg:
     chosen, fs_hz = engine_named(engine), ecg_rate_hz(fs)
     bridged_mv, missing = prepare_ecg(ecg_mv, fs_hz)
-    if beats is None:
-        sample = _detect(engine, QRS, bridged_mv, missing, fs_hz)
-    else:
-        sample = _checked_beats(beats, len(bridged_mv))
+    sample = beats_of(engine, beats, bridged_mv, missing, fs_hz)
     given_mv = np.where(missing, np.nan, bridged_mv)
     if not len(sample):
         none = np.empty(0, bool)
