@@ -97,7 +97,6 @@ static int32_t chord_q8(const amb_emd *state, uint8_t knot)
     return rise * 256 / knot_gap(state, knot);
 }
 
-/* Out of line, or clang moves a long multiplication into the middle of it on MSP430. */
 static AMB_NOINLINE int16_t product_q14(int16_t one, int16_t other)
 {
     return amb_round14(amb_mul16(one, other));

@@ -35,6 +35,11 @@ static uint32_t inverse_of(int32_t energy)
     return (UINT32_C(1) << 28) / ((uint32_t)energy + FLOOR_ENERGY) + 1;
 }
 
+static bool is_weighted(const amb_ensemble *state)
+{
+    return state->config.by == AMB_ENSEMBLE_BY_MOTION;
+}
+
 static int32_t moved_toward(int32_t mean, int32_t value, int16_t share_q14)
 {
     return mean + amb_scale32(value - mean, share_q14);
@@ -46,14 +51,15 @@ static void add_beat(const amb_ensemble *state, amb_ensemble_sum *sum, uint32_t 
 {
     sum->weight += weight;
     int16_t share_q14 = (int16_t)((weight << 14) / sum->weight);
-    int16_t keep_q14 = (int16_t)(AMB_ONE_Q14 - share_q14);
     sum->last = sum->age - state->frames.age_ticks;
     if (sum->beats++ == 0) {
         sum->first = sum->last;
     }
     sum->centre_q8 = moved_toward(sum->centre_q8, sum->last * 256, share_q14);
-    sum->noise_energy = amb_scale32(amb_scale32(sum->noise_energy, keep_q14), keep_q14) +
-                        amb_scale32(amb_scale32(state->beat_energy, share_q14), share_q14);
+    /* Unrelated frames would leave the sum of share^2 * energy, which is too small to build up
+     * beat by beat. So it is kept times the total weight: below 2^29. */
+    uint32_t scaled = (uint32_t)state->beat_energy * (is_weighted(state) ? weight : 1);
+    sum->scaled_noise = moved_toward(sum->scaled_noise, (int32_t)scaled, share_q14);
     for (uint8_t i = 0; i < AMB_SCG_POINTS; i++) {
         sum->mean_q8[i] = moved_toward(sum->mean_q8[i], (int32_t)state->points[i] * 256, share_q14);
     }
@@ -67,7 +73,7 @@ static AMB_NOINLINE void weigh_beat(amb_ensemble *state, amb_ensemble_sum *elder
         return;
     }
     uint32_t weight = inverse_of(state->beat_energy);
-    if (state->config.by != AMB_ENSEMBLE_BY_MOTION || weight > state->heaviest) {
+    if (!is_weighted(state) || weight > state->heaviest) {
         weight = state->heaviest;
     }
     add_beat(state, elder, weight);
@@ -80,11 +86,11 @@ static void end_rest(amb_ensemble *state, int32_t resting_energy)
 {
     const amb_ensemble_config *config = &state->config;
     uint8_t unshared_percent = (uint8_t)(100 - config->overlap_percent), seconds = config->size;
-    if (config->by == AMB_ENSEMBLE_BY_MOTION) {
+    if (is_weighted(state)) {
         state->heaviest = inverse_of(resting_energy);
     }
     if (config->by != AMB_ENSEMBLE_BY_TIME) {
-        seconds = config->by == AMB_ENSEMBLE_BY_MOTION ? LONGEST_BY_MOTION_S : LONGEST_BY_BEATS_S;
+        seconds = is_weighted(state) ? LONGEST_BY_MOTION_S : LONGEST_BY_BEATS_S;
         state->full_weight = config->size * state->heaviest;
         state->overlap_weight = state->full_weight / 100 * unshared_percent;
     }
@@ -100,7 +106,9 @@ static AMB_NOINLINE void hand_over(amb_ensemble *state, amb_ensemble_sum *sum,
         state->points[i] = (int16_t)((sum->mean_q8[i] + 128) >> 8);
     }
     int32_t energy = amb_scg_energy(state->points);
-    int32_t clarity_q4 = (int32_t)((uint32_t)energy * 16 / ((uint32_t)sum->noise_energy + 2));
+    uint32_t total = is_weighted(state) ? sum->weight : sum->beats;
+    uint32_t noise = total == 0 ? 0 : (uint32_t)sum->scaled_noise / total;
+    int32_t clarity_q4 = (int32_t)((uint32_t)energy * 16 / (noise + 2));
     average->points_g_q14 = state->points;
     average->first_ticks = (uint32_t)(sum->age - sum->first);
     average->centre_ticks = (uint32_t)(sum->age - ((sum->centre_q8 + 128) >> 8));

@@ -5,8 +5,7 @@
 
 #define LAST_AO_POINT (AMB_SCG_R_POINT + 37) /* 148 ms */
 #define SHARPENED_POINTS (AMB_PEP_MATCH_POINTS + 2 * AMB_PEP_REACH)
-#define CLEAR_Q4 32
-#define CLEAR_REST_Q4 40 /* unrelated frames seldom reach 2.5 */
+#define CLEAR_Q4 32 /* a clarity that unrelated frames seldom reach */
 
 /* Costs are log-likelihoods, on a scale where a lead of 2 is sure. */
 #define SURE_LEAD_Q4 32
@@ -218,7 +217,7 @@ void amb_pep_step(amb_pep *state, const int16_t *points_g_q14, bool rest, uint16
     state->match_q14 = state->lead_q4 = 0;
     if (rest) {
         state->rest_ms_q6 = 0;
-        if (clarity_q4 >= CLEAR_REST_Q4 || state->method == AMB_SCG_PUBLISHED) {
+        if (clarity_q4 >= CLEAR_Q4 || state->method == AMB_SCG_PUBLISHED) {
             learn_rest(state, points_g_q14);
         }
     }

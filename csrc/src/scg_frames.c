@@ -6,7 +6,7 @@
 #define QRS_TICKS (4 * AMB_BEAT_QRS_POINTS)
 #define READY_TICKS (AMB_SCG_POINTS - AMB_SCG_R_POINT + SEARCH_TICKS + 1)
 #define TOO_LATE_TICKS (255 - QRS_TICKS / 2 - SEARCH_TICKS)
-#define REFRACTORY_TICKS 50
+#define SHORTEST_RR_TICKS 50
 #define FORGOTTEN_TICKS 2000
 #define MOST_VOTES 16
 
@@ -85,7 +85,7 @@ static AMB_NOINLINE bool take_beat(amb_scg_frames *state, int16_t age, bool lear
                                    int16_t *points_g_q14)
 {
     int16_t rr_ticks = (int16_t)((int16_t)state->since_r_ticks - age);
-    if (rr_ticks < REFRACTORY_TICKS) {
+    if (rr_ticks < SHORTEST_RR_TICKS) {
         return false;
     }
     bool follows = state->since_r_ticks < FORGOTTEN_TICKS;

@@ -66,7 +66,8 @@ def test_the_ramp(method):
         for index, signals in enumerate(recordings())
     ]
     for rmse_ms, answered in summary(f"SCG_WALK, {method}", errors):
-        assert answered >= 0.96 and (rmse_ms <= 1.5 if method == "ambula" else 12 < rmse_ms < 25)
+        assert answered >= 0.96
+        assert rmse_ms <= 1.5 if method == "ambula" else 12 < rmse_ms < 25
 
 
 @pytest.mark.parametrize(
@@ -81,15 +82,16 @@ def test_the_ramp(method):
 )
 def test_other_courses(course, change_ms, borrowed, amplitude, least_answered):
     """Each SCG is moved by `change_ms`, and gets the walking of another record."""
-    errors = np.array([
-        errors_ms(index, delayed(scg_g, change_ms) + amplitude * walking_g(index + borrowed), change_ms)
-        for index, (_, scg_g, _) in enumerate(recordings())
-    ])  # fmt: skip
+    errors = []
+    for index, (_, scg_g, _) in enumerate(recordings()):
+        mixed_g = delayed(scg_g, change_ms) + amplitude * walking_g(index + borrowed)
+        errors.append(errors_ms(index, mixed_g, change_ms))
     if "step" in course:
         summary(f"{course}, with the 15 s either side", errors)
-        errors = errors[:, abs(REST_S + 1 + np.arange(errors.shape[1]) - STEP_S) > 15]
+        errors = np.array(errors)[:, abs(REST_S + 1 + np.arange(len(errors[0])) - STEP_S) > 15]
     for rmse_ms, answered in summary(course, errors):
-        assert rmse_ms <= 2.5 and answered >= least_answered
+        assert rmse_ms <= 2.5
+        assert answered >= least_answered
 
 
 def test_walking_without_a_heart_is_hardly_answered():

@@ -25,7 +25,8 @@ def relative_error(got, want):
 def test_the_faster_of_two_tones_is_the_first_mode():
     fast, slow = 300 * np.sin(POINT * 0.7), 900 * np.sin(POINT * 0.07 + 1)
     mode = ambula.EmdSifter().step(np.rint(fast + slow))
-    assert mode.converged and 0 < mode.sifts < 10
+    assert mode.converged
+    assert 0 < mode.sifts < 10
     assert relative_error(mode.points_g_q14[12:-12], fast[12:-12]) < 0.05
 
 
@@ -73,4 +74,5 @@ def test_error_against_ideal():
         return [relative_error(sifter.step(x).points_g_q14, emd(x, max_sifts)[0]) for x in frames]
 
     assert max(errors(1)) < 0.01
-    assert np.median(errors(10)) < 0.01 and np.percentile(errors(10), 90) < 0.05
+    assert np.median(errors(10)) < 0.01
+    assert np.percentile(errors(10), 90) < 0.05

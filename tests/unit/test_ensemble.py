@@ -24,7 +24,8 @@ def beats(count=60, gap=200, late=0.0, heights=200, qrs_uv=1000):
 def test_frames_align_between_ticks_and_despite_the_mark():
     late = np.random.RandomState(0).uniform(-8, 8, 60)
     rest = ambula.EnsembleAverager(40).process(*beats(late=late))[0]
-    assert rest.rest and rest.beats >= 45
+    assert rest.rest
+    assert rest.beats >= 45
     assert abs(rest.points_g_q14 - burst(80)).max() <= 3
     assert rest.clarity_q4 / 16 == pytest.approx(rest.beats, rel=0.05)
 
@@ -67,7 +68,9 @@ def test_by_motion_the_size_follows_the_pace():
     for pace in (0, 0.5, 1, 2):
         ecg, scg = walk(pace=pace)
         sizes.append(np.median(ambula.track_pep(ecg.ecg_mv, scg.scg_g, 250, 30).beats[40:]))
-    assert sizes[0] <= 8 and sizes[-1] >= 16 and (np.diff(sizes) > 0).all()
+    assert sizes[0] <= 8
+    assert sizes[-1] >= 16
+    assert (np.diff(sizes) > 0).all()
 
 
 def test_by_motion_one_jolt_hardly_shows():
@@ -97,8 +100,17 @@ def test_error_against_ideal(by, size, overlap):
     want = ensemble(ecg_uv.astype(float), scg_q14 / 16384, marks, 30, by, size, overlap)
     # By motion, rounding may end an ensemble a beat sooner or later, and so move all that follow.
     pairs = list(zip(got, want, strict=False))[: 6 if by == "motion" else None]
-    assert abs(len(got) - len(want)) <= (by == "motion") and len(pairs) >= 5
+    assert abs(len(got) - len(want)) <= (by == "motion")
+    assert len(pairs) >= 5
     for fixed, ideal in pairs:
         assert fixed.beats == ideal.beats
         assert abs(fixed.points_g_q14 / 16384 - ideal.points_g).max() <= 0.0002
         assert fixed.clarity_q4 / 16 == pytest.approx(ideal.clarity, rel=0.03, abs=0.1)
+
+
+@pytest.mark.parametrize("by", ["motion", "time"])
+def test_many_faint_unrelated_frames_have_a_clarity_near_one(by):
+    ecg_uv, scg, marks = beats(250, 100)
+    noise = np.random.RandomState(2).randint(-8, 9, len(scg))
+    rest = ambula.EnsembleAverager(100, by).process(ecg_uv, noise, marks)[0]
+    assert 0.5 < rest.clarity_q4 / 16 < 1.7

@@ -61,7 +61,8 @@ def test_the_published_tracker_takes_the_earlier_peak_on_a_tie():
 def test_two_peaks_that_match_alike_get_no_answer():
     tracker, _ = rested("ambula")
     torn = tracker.step(burst(81 - 50 / 3) + burst(81 + 50 / 3), False, CLEAR)
-    assert (torn.sure, torn.pep_ms_q6) == (False, 0) and torn.confidence_percent < 50
+    assert (torn.sure, torn.pep_ms_q6) == (False, 0)
+    assert torn.confidence_percent < 50
 
 
 @pytest.mark.parametrize("method", ["ambula", "published"])
@@ -73,7 +74,8 @@ def test_error_against_ideal(method):
         got = fixed.step(points_g * 16384, index == 0, CLEAR)
         confidence, change_ms = ideal.step(points_g, index == 0, CLEAR / 16)
         assert got.confidence_percent / 100 == pytest.approx(confidence, abs=0.25)
-        assert got.sure and got.pep_ms_q6 / 64 == pytest.approx(ideal.rest_ms + change_ms, abs=0.05)
+        assert got.sure
+        assert got.pep_ms_q6 / 64 == pytest.approx(ideal.rest_ms + change_ms, abs=0.05)
 
 
 @pytest.mark.parametrize("course", COURSES)
@@ -82,13 +84,15 @@ def test_it_follows_the_heart_while_walking(course, engine):
     error_ms = errors_ms(*walk(pep_ms=COURSES[course], ectopic_every=9), engine=engine)
     assert np.isfinite(error_ms).mean() >= 0.93
     settled = np.delete(error_ms, range(83, 97)) if "step" in course else error_ms
-    assert np.nanmax(abs(settled)) < 3 and np.sqrt(np.nanmean(settled**2)) < 1
+    assert np.nanmax(abs(settled)) < 3
+    assert np.sqrt(np.nanmean(settled**2)) < 1
 
 
 @pytest.mark.parametrize(("fs", "bpm"), [(125, 72), (200, 45), (249, 72), (360, 110), (1000, 180)])
 def test_rates(fs, bpm):
     error_ms = errors_ms(*walk(fs, ((30, 80), (90, 70)), seconds=90, bpm=bpm))
-    assert np.isfinite(error_ms).mean() >= 0.95 and np.nanmax(abs(error_ms)) < 2
+    assert np.isfinite(error_ms).mean() >= 0.95
+    assert np.nanmax(abs(error_ms)) < 2
 
 
 def test_the_result_is_on_a_grid_of_whole_seconds():
@@ -118,7 +122,8 @@ def test_pieces_of_any_size_give_the_same_result():
         run.process(*pieces)
     pep = run.finish()
     np.testing.assert_equal(vars(pep), vars(tracked(ecg, scg_g)))
-    assert np.nanmax(abs(pep.pep_ms - 80)) < 1 and 2 <= np.isnan(pep.pep_ms).sum() <= 8
+    assert np.nanmax(abs(pep.pep_ms - 80)) < 1
+    assert 2 <= np.isnan(pep.pep_ms).sum() <= 8
 
 
 @pytest.mark.parametrize("engine", ["c", "ideal"])
@@ -137,7 +142,8 @@ def test_an_outage_gets_no_answer_and_shifts_nothing(fault, engine):
 def test_scattered_missing_samples_are_bridged():
     ecg, scg = walk()
     pep = tracked(ecg, np.where(np.arange(len(scg.scg_g)) % 50, scg.scg_g, np.nan))
-    assert np.isfinite(pep.pep_ms).mean() > 0.95 and np.nanmax(abs(pep.pep_ms - 80)) < 1
+    assert np.isfinite(pep.pep_ms).mean() > 0.95
+    assert np.nanmax(abs(pep.pep_ms - 80)) < 1
 
 
 @pytest.mark.parametrize("engine", ["c", "ideal"])
@@ -148,7 +154,9 @@ def test_without_a_resting_complex_there_is_a_warning_and_no_answer(kind, engine
     scg_g = {"flat": 0 * noise, "missing": np.nan * noise, "noise": noise, "tiny": scg.scg_g / 1e4}
     with pytest.warns(UserWarning, match="no PEP"):
         pep = tracked(ecg, scg_g[kind], engine=engine)
-    assert len(pep.time_s) == 60 and np.isnan(pep.pep_ms).all() and not pep.confidence.any()
+    assert len(pep.time_s) == 60
+    assert np.isnan(pep.pep_ms).all()
+    assert not pep.confidence.any()
 
 
 @pytest.mark.parametrize("engine", ["c", "exact", "ideal"])

@@ -19,7 +19,8 @@ def test_emd_brings_walking_beats_nearer_to_the_resting_one():
     ecg, scg = walk(pace=2)
     found = ambula.scg_ensembles(ecg.ecg_mv, scg.scg_g, 250, 30)
     assert found.time_s == pytest.approx([15, 45, 75, 105, 135], abs=1.5)
-    assert found.average_g.shape == found.mode_g.shape == (5, 128) and found.dtw_before_g[0] == 0
+    assert found.average_g.shape == found.mode_g.shape == (5, 128)
+    assert found.dtw_before_g[0] == 0
     assert found.dtw_after_g[1:].mean() < 0.7 * found.dtw_before_g[1:].mean()
 
 
@@ -41,7 +42,8 @@ def test_b_is_where_the_upstroke_starts(fs, method, within_ms):
 def test_a_flat_or_empty_icg_has_no_b_points():
     ecg_mv = simulate_ecg(10, 250).ecg_mv
     found = ambula.icg_b_points(ecg_mv, 0 * ecg_mv, 250)
-    assert len(found.sample) > 9 and np.isnan(found.b_sample).all()
+    assert len(found.sample) > 9
+    assert np.isnan(found.b_sample).all()
     assert not len(ambula.icg_b_points([], [], 250).sample)
 
 
@@ -70,7 +72,8 @@ def test_a_brisker_walk_needs_more_beats():
         ambula.smallest_ensemble(ecg.ecg_mv, scg.scg_g, 250, 30, limit_ms=0.5)
         for ecg, scg in (walk(pace=0.1), walk(pace=2))
     )
-    assert slow.beats.tolist() == list(range(64, 3, -1)) and np.isnan(slow.rmse_ms[0])
+    assert slow.beats.tolist() == list(range(64, 3, -1))
+    assert np.isnan(slow.rmse_ms[0])
     assert slow.smallest == 4 < brisk.smallest
     assert not (brisk.rmse_ms[brisk.beats < brisk.smallest] < 0.5).any()
 

@@ -55,7 +55,7 @@ typedef struct {
     int32_t centre_q8;
     int32_t last;
     uint32_t weight;
-    int32_t noise_energy;
+    int32_t scaled_noise;
     uint16_t beats;
     int32_t mean_q8[AMB_SCG_POINTS];
 } amb_ensemble_sum;

@@ -21,17 +21,17 @@ class _Sum:
     def __init__(self, opened: int) -> None:
         self.opened = self.first = self.last = opened
         self.centre_q8 = opened << 8
-        self.weight = self.beats = self.noise_energy = 0
+        self.weight = self.beats = 0
+        self.scaled_noise = 0  # the sum of share² * energy, times the total weight
         self.mean_q8: Ints = np.zeros(FRAME_POINTS, np.int64)
 
-    def add(self, r_tick: int, frame: Ints, energy: int, weight: int) -> None:
+    def add(self, r_tick: int, frame: Ints, scaled_energy: int, weight: int) -> None:
         self.weight += weight
         share = weight * ONE_Q14 // self.weight
         self.first, self.last = self.first if self.beats else r_tick, r_tick
         self.beats += 1
         self.centre_q8 += scale((r_tick << 8) - self.centre_q8, share)
-        kept = scale(scale(self.noise_energy, ONE_Q14 - share), ONE_Q14 - share)
-        self.noise_energy = kept + scale(scale(energy, share), share)
+        self.scaled_noise += scale(scaled_energy - self.scaled_noise, share)
         self.mean_q8 += scale((frame << 8) - self.mean_q8, share)
 
     def has_reached(self, now: int, ticks: int, weight: float) -> bool:
@@ -63,15 +63,17 @@ class Ensemble:
         if rest:
             self._end_rest(energy)
         times = done.first, round_shift(done.centre_q8, 8), done.last
-        clarity_q4 = min(16 * energy // (done.noise_energy + 2), 65535)
+        total = done.weight if self._by == "motion" else done.beats
+        clarity_q4 = min(16 * energy // (done.scaled_noise // max(total, 1) + 2), 65535)
         return [done.beats, *(now - time for time in times), *points, rest, clarity_q4]
 
     def _add(self, r_tick: int, frame: Ints) -> None:
         energy = self.beat_energy = energy_of(frame)
         weight = min(_inverse_of(energy), self._heaviest) if self._by == "motion" else _PLAIN_WEIGHT
+        scaled_energy = energy * weight if self._by == "motion" else energy
         if energy >= _FLAT_ENERGY:
             for open_sum in self._sums:
-                open_sum.add(r_tick, frame, energy, weight)
+                open_sum.add(r_tick, frame, scaled_energy, weight)
 
     def _end_rest(self, energy: int) -> None:
         self._resting = False

@@ -10,7 +10,7 @@ from .arith import ONE_Q14, clamp, divide_toward_zero, round_shift, scale
 from .octaves import log2_q4
 from .scg_shape import gain_bits, limit16, sharpened, vertex_q14
 
-_CLEAR_Q4, _CLEAR_REST_Q4 = 32, 40
+_CLEAR_Q4 = 32
 _SURE_LEAD_Q4, _JUMP_COST_Q4, _FADE_COST_Q4 = 32, 128, 64
 _CHANCE_MATCH_Q14, _LEAST_MATCH_Q14 = 7373, 4915
 _WIDTH = COMPLEX.stop - COMPLEX.start
@@ -53,7 +53,7 @@ class Pep:
     def step(self, points_g_q14: Ints, rest: int, clarity_q4: int) -> list[int]:
         self.match_q14 = self.lead_q4 = 0
         if rest:
-            usable = clarity_q4 >= _CLEAR_REST_Q4 or self._published
+            usable = clarity_q4 >= _CLEAR_Q4 or self._published
             self.rest_ms_q6 = self._learn(points_g_q14) if usable else 0
         if not self.rest_ms_q6:
             confidence, change = 0, 0

@@ -7,7 +7,7 @@ from ..trace import Floats, Ints
 from .ensemble import sharpened, vertex
 
 _MS_PER_POINT = 1000 / TICK_HZ
-_CLEAR, _CLEAR_REST = 2, 2.5
+_CLEAR = 2
 _SURE_LEAD, _JUMP_COST, _FADE_COST = 2, 8, 4
 _CHANCE_MATCH, _LEAST_MATCH = 0.45, 0.3
 
@@ -30,9 +30,7 @@ class Pep:
     def step(self, points_g: Floats, rest: bool, clarity: float) -> tuple[float, float]:
         """The confidence, from 0 to 1, and the change from rest in ms."""
         if rest:
-            self.rest_ms = (
-                self._learn(points_g) if clarity >= _CLEAR_REST or self._published else np.nan
-            )
+            self.rest_ms = self._learn(points_g) if clarity >= _CLEAR or self._published else np.nan
         if np.isnan(self.rest_ms):
             return 0, np.nan
         if rest:

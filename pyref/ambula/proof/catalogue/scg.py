@@ -61,7 +61,7 @@ def _ensemble() -> Iterator[Vector]:
     about = "four beats at a time, one of them shared; R points down"
     yield make_vector(ENSEMBLE, "by-beats", about, *ticks, rest_s=5, by=2, size=4)
 
-    ecg_uv, scg, marks = _ticks(2300, np.r_[60:500:80, 1400:2000:90], 32767, 32767)
+    ecg_uv, scg, marks = _ticks(2760, np.r_[60:500:80, 1400:2000:90], 32767, 32767)
     scg[1500:1800] = ecg_uv[:100] = 0
     marks[600:612], marks[900], marks[1000], marks[1200] = -32767, 250, 32767, 0
     about = "full scale; flat frames; marks that crowd the queue or are too late; an empty ensemble"
@@ -104,7 +104,7 @@ def _pep() -> Iterator[Vector]:
     steps: list[tuple[Any, bool, int]] = [
         (_burst(48, 200), False, 99),
         (flat, True, 99),
-        (_burst(48, 200), True, 39),
+        (_burst(48, 200), True, 31),
         (_burst(48.3, -200) + _burst(36, 40), True, 65535),
         *((_burst(centre, -200), False, 99) for centre in (48, 47.2, 39.7, 39.7, 55)),
         (_burst(40, -200), False, 20),
