@@ -38,6 +38,7 @@ class Gaps:
 
 @dataclass(frozen=True)
 class Bridged:
+    given: Series
     samples: Series  # without NaN; zero if nothing is known
     gaps: Gaps
     largest: float  # in magnitude
@@ -65,7 +66,7 @@ def bridge(series: Series) -> Bridged:
     gaps = Gaps(np.concatenate(starts), np.concatenate(stops), length)
     known_at, known = np.concatenate(posts).astype(np.float64), np.concatenate(heights)
     if not len(known):
-        return Bridged(Lazy(length, lambda a, b: np.zeros((b - a, *row)), row), gaps, 0)
+        return Bridged(series, Lazy(length, lambda a, b: np.zeros((b - a, *row)), row), gaps, 0)
     axes = np.ascontiguousarray(known.reshape(len(known), -1).T)
 
     def read(start: int, stop: int) -> Floats:
@@ -76,4 +77,4 @@ def bridge(series: Series) -> Bridged:
             values[holes] = np.column_stack(lines).reshape(-1, *row)
         return values
 
-    return Bridged(Lazy(length, read, row), gaps, largest)
+    return Bridged(series, Lazy(length, read, row), gaps, largest)

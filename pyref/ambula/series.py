@@ -104,6 +104,27 @@ def filled(series: Series, length: int) -> Series:
     return Lazy(length, read, row)
 
 
+def buffered(series: Series) -> Series:
+    """Reads a block ahead, for a caller that takes small slices."""
+    held, first = series[:0], 0
+
+    def read(start: int, stop: int) -> Floats:
+        nonlocal held, first
+        if start < first or stop > first + len(held):
+            held, first = series[start : max(stop, start + BLOCK_SAMPLES)], start
+        return held[start - first : stop - first]
+
+    return Lazy(len(series), read, row_shape(series))
+
+
+def spooled(series: Series, cleanup: ExitStack) -> Series:
+    """A copy in a temporary file, which can be read more than once."""
+    copy = Spool(cleanup, row_shape(series))
+    for block in blocks(series):
+        copy.append(block)
+    return copy
+
+
 def whole(series: Series) -> Floats:
     values = np.empty((len(series), *row_shape(series)))
     for start, stop in spans(len(series)):

@@ -53,7 +53,8 @@ def test_a_day(folder, inputs):
     day_s, day_mb = cpu_s_and_mb("run", folder / "day", "--out", folder / "out", *options)
     report_mb = os.path.getsize(folder / "out/report.html") / 1e6
     print(
-        f"\n{inputs}: 2.4 h {tenth_s:.1f} s, 24 h {day_s:.1f} s, {day_mb:.0f} MB, report {report_mb:.1f} MB"
+        f"\n{inputs}: 2.4 h {tenth_s:.1f} s, 24 h {day_s:.1f} s, "
+        f"{day_mb:.0f} MB, report {report_mb:.1f} MB"
     )
     assert day_s < 60
     assert day_mb < 500

@@ -13,9 +13,11 @@ import ambula
 from ambula import series
 from ambula.activity_model import model_table
 from ambula.blockwise import accel as accel_blocks
-from ambula.blockwise import in_context
 from ambula.blockwise.agreement import MotionGrid, compare_in_blocks
+from ambula.blockwise.cancel import cancelled_in_blocks
 from ambula.blockwise.ecg import beats_in_blocks, impact_in_blocks
+from ambula.blockwise.movement import cleaned_in_blocks, movement_in_blocks
+from ambula.blockwise.waves import waves_in_blocks
 from ambula.gaps import bridge
 from ambula.io.csv_file import write_csv
 from ambula.resampling import resampled
@@ -108,6 +110,44 @@ def test_impact_against_motion():
     assert asdict(found) == pytest.approx(asdict(want), rel=1e-3)
 
 
+@pytest.mark.parametrize(
+    ("engine", "fs", "accel_fs"),
+    [
+        ("c", 250, 250),
+        ("c", 249.89, 62.4725),
+        ("c", 200, 833),
+        ("exact", 125, 50),
+        ("ideal", 125, 50),
+    ],
+)
+def test_waves_and_cancelling(engine, fs, accel_fs):
+    seconds = 150 if engine == "c" else 45
+    accel_g, ecg_mv = simulate_routine(seconds, accel_fs), simulate_ecg(seconds, round(fs)).ecg_mv
+    artefact_mv = np.interp(
+        np.arange(len(ecg_mv)) / fs, np.arange(len(accel_g)) / accel_fs, accel_g[:, 0]
+    )
+    ecg_mv, accel_g[1500:1600] = with_gaps(ecg_mv + 0.4 * artefact_mv), np.nan
+    ecg, beats = bridge(ecg_mv), ambula.detect_beats(ecg_mv, fs)
+    found = waves_in_blocks(ecg, round(fs), beats, engine)
+    assert_same(found, ambula.find_waves(ecg_mv, fs, beats, engine=engine))
+    clean_mv = series.whole(cancelled_in_blocks(ecg, fs, bridge(accel_g), accel_fs, beats, engine))
+    want_mv = ambula.cancel_motion(ecg_mv, fs, accel_g, accel_fs, beats, engine=engine)
+    np.testing.assert_array_equal(clean_mv, want_mv)
+    assert np.nanstd(clean_mv - ecg_mv) > 0.02
+
+
+@pytest.mark.parametrize("engine", ["c", "exact", "ideal"])
+@pytest.mark.parametrize("method", ["default", "published"])
+def test_movement_and_cleaning(engine, method):
+    ecg_mv = with_gaps(simulate_ecg(40, 200, ectopic_every=9, motion=[(17, 40, 0.15)]).ecg_mv)
+    model, ecg, beats = simulated_model(method), bridge(ecg_mv), ambula.detect_beats(ecg_mv, 200)
+    labels = np.array([*model.labels, ""])[movement_in_blocks(model, ecg, 200, beats, engine)]
+    assert labels.tolist() == model.classify(ecg_mv, 200, beats, engine=engine).label.tolist()
+    clean_mv = series.whole(cleaned_in_blocks(model, ecg, 200, beats, engine))
+    np.testing.assert_array_equal(clean_mv, model.clean(ecg_mv, 200, beats, engine=engine))
+    assert np.nanstd(clean_mv - ecg_mv) > 0.02
+
+
 def test_numbers_are_spelt_as_python_spells_them(tmp_path):
     random = np.random.RandomState(0)
     values = np.r_[random.randn(500) * 10.0 ** random.randint(-3, 8, 500), 0, 10, np.nan]
@@ -124,14 +164,13 @@ def table(path):
     )
 
 
-def test_every_file_of_a_run_in_three_pieces(run, tmp_path, monkeypatch):
-    monkeypatch.setattr(series, "BLOCK_SAMPLES", 50_021)
-    monkeypatch.setattr(in_context, "PIECE_SAMPLES", 100_003)
+def test_every_file_of_a_run(run, tmp_path, monkeypatch):
+    monkeypatch.setattr(series, "BLOCK_SAMPLES", 20_011)
     truth, model = (
-        simulate_ecg(1000, 250, ectopic_every=30, motion=[(380, 900, 0.12)]),
+        simulate_ecg(300, 250, ectopic_every=30, motion=[(100, 250, 0.12)]),
         simulated_model(),
     )
-    accel_g, scg_g = simulate_routine(1000), simulate_scg(truth).scg_g
+    accel_g, scg_g = simulate_routine(300), simulate_scg(truth).scg_g
     ecg_mv = with_gaps(truth.ecg_mv + 0.3 * resample_poly(accel_g[:, 0] - 1, 5, 1))
     np.savez(tmp_path / "a.npz", ecg_mv=ecg_mv, scg_g=scg_g, fs=250, acc_g=accel_g, acc_fs=50)
     model.save(tmp_path / "model.json")
@@ -157,9 +196,4 @@ def test_every_file_of_a_run_in_three_pieces(run, tmp_path, monkeypatch):
     want_mv = model.clean(ambula.cancel_motion(ecg_mv, 250, accel_g, 50), 250, waves.r)
     cleaned = wfdb.rdrecord(str(out / "cleaned"))
     assert (cleaned.fs, cleaned.units, cleaned.sig_name) == (250, ["mV"], ["ecg_mv"])
-    apart_uv = 1000 * abs(cleaned.p_signal[:, 0] - want_mv)
-    assert np.isnan(apart_uv).tolist() == np.isnan(ecg_mv).tolist()
-    print(
-        f"cleaned in pieces against whole: at most {np.nanmax(apart_uv):.1f} µV apart, {np.nanmean(apart_uv):.2f} on average"
-    )
-    assert np.nanmax(apart_uv) < 5
+    np.testing.assert_array_equal(cleaned.p_signal[:, 0], want_mv.round(3))

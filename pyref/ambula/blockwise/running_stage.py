@@ -11,7 +11,7 @@ from ..trace import Ints, by_name, columns_of
 
 class RunningStage:
     def __init__(self, engine: str, stage: Stage, **settings: Any) -> None:
-        config = stage.configure(**settings)
+        self.config = config = stage.configure(**settings)
         self._stream = open_stream(stage, config, engine)
         self._outputs, self._steps = columns_of(stage.outputs, config), 0
 

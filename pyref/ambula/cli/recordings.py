@@ -33,10 +33,11 @@ def run(
 ) -> None:
     """Run every stage that a recording's channels allow, and write tables and a report."""
     from ..activity_model import ActivityModel
-    from ..io.analysis import Options, analyse, result_names, usable_part
+    from ..io.analysis import analyse
     from ..io.notes import noting
     from ..io.reading import open_recording
     from ..io.results_folder import results_in
+    from ..io.run_plan import Options, result_names, usable_part
     from ..movement_model import MovementModel
 
     shipped = activity_model in ("default", "published")

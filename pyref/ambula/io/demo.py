@@ -14,11 +14,12 @@ from ..study.simulate_accel import simulate_accel
 from ..study.simulate_movement import simulated_model
 from ..study.simulate_scg import simulate_scg
 from ..trace import Floats
-from .analysis import Options, analyse, result_names
+from .analysis import analyse
 from .notes import noting
 from .read_options import ReadOptions
 from .reading import open_recording
 from .results_folder import DEMO_MODEL, DEMO_RECORD, DEMO_TITLE, results_in
+from .run_plan import Options, result_names
 from .signals import Scaling, Track
 from .summary import Summary
 from .wfdb_writer import write_record

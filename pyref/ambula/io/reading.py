@@ -106,7 +106,7 @@ def _raw_tracks(
         if len({source.columns[i].fs for i in group}) > 1:
             raise InputError(f"the channels {name} of {source.path} differ in rate")
     loaded = source.load(groups if time is None else [*groups, [time]], time)
-    if not len(loaded[0]):
+    if not all(map(len, loaded)):
         raise InputError(f"{source.path} holds no samples")
     signals = [mapped(samples, _finite) for samples in loaded[: len(groups)]]
     if source.is_table:

@@ -8,7 +8,6 @@ import numpy as np
 
 from ...activity_table import LABELS
 from ...blockwise.agreement import GRID_HZ
-from ...blockwise.in_context import label_indices
 from ...series import Series, blocks, spans
 from ...stages.accel import ACCEL_HZ, HOP_SAMPLES
 from ...trace import Floats
@@ -120,7 +119,9 @@ def _accel(accel: AccelFindings) -> Data:
         },
         "activity": {
             "time_s": pack(accel.activity.time_s, HOP_SAMPLES / ACCEL_HZ / 4),
-            "label": pack(label_indices(accel.activity.label, tuple(LABELS))),
+            "label": pack(
+                np.select([accel.activity.label == each for each in LABELS], range(len(LABELS)), -1)
+            ),
             "labels": LABELS,
         },
     }
