@@ -7,9 +7,9 @@ import pytest
 from ambula import resources
 from ambula.files import write_files
 from ambula.io.segments import read_segments
-from ambula.io.wfdb_record import record_files
 from ambula.study.simulate_accel import simulate_accel
 from support.command import ambula, assert_refused
+from support.wfdb_files import record_files
 
 SEGMENTS = "record,start,end,label\n" + "".join(
     f"p{person},0,500,Standing\np{person},500,1000,stroll\np{person},1000,1500,running\n"

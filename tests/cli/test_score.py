@@ -5,9 +5,9 @@ import pytest
 import wfdb
 
 from ambula.files import write_files
-from ambula.io.wfdb_record import record_files
 from ambula.study.simulate import simulate_ecg
 from support.command import ambula, assert_refused
+from support.wfdb_files import record_files
 
 TRUTH = simulate_ecg(40, 250)
 SCORED = int(((TRUTH.r_samples >= 2500) & (TRUTH.r_samples < 9750)).sum())

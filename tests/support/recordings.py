@@ -1,13 +1,29 @@
 """The real recordings, which are not part of the project."""
 
 import os
+from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
 
-from ambula.io.wfdb_record import Record
+import ambula
+from ambula.io.annotations import read_annotations
 
 DATA = Path(os.environ.get("AMBULA_DATA", Path(__file__).resolve().parents[3] / "shared" / "data"))
+
+
+@dataclass(frozen=True)
+class Record:
+    path: Path
+
+    def ecg_mv(self, channel=None):
+        return ambula.read(self.path, ecg=channel, accel="none", scg="none").ecg
+
+    def accel_g(self):
+        return ambula.read(self.path, ecg="none", scg="none").accel
+
+    def annotations(self, suffix="atr"):
+        return read_annotations(self.path, suffix)
 
 
 def record_path(name):

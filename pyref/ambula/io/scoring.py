@@ -1,6 +1,7 @@
 """What `ambula score` does: the detector against the annotations of recordings."""
 
 import os
+import signal
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
@@ -46,7 +47,9 @@ class Scorer:
         check_engine(self.engine)
         arguments.number("--skip", self.lead_in_s, 0, 86400, " s")
         records, scores = self.records(paths), {}
-        pool = ProcessPoolExecutor(min(len(records), os.cpu_count() or 1))
+        workers = min(len(records), os.cpu_count() or 1)
+        quiet_end = (signal.SIGINT, signal.SIG_DFL)  # or each would print a traceback on Ctrl-C
+        pool = ProcessPoolExecutor(workers, initializer=signal.signal, initargs=quiet_end)
         try:
             for record, (score, notes) in zip(records, pool.map(self._noted, records), strict=True):
                 scores[record] = score
