@@ -1,4 +1,4 @@
-from .io.reading import read
+from .io.read_function import read
 from .io.signals import Channel, Signals
 
 __all__ = ["Channel", "Signals", "read"]

@@ -161,6 +161,10 @@ def test_a_long_record_stays_small_and_zooms_to_single_beats(browser, run, tmp_p
     page.find("#whole")[0].click()
     assert page.text("#window") == "0:00:00.0 to 6:00:00.0"
     page.drawn_charts()
+    page.find("#strip")[0].click()
+    page.pointer_at("impact", 0.4).click().perform()
+    assert page.text("#window").startswith("2:2")
+    assert browser.execute_script(COLOURED_PIXELS, "ecg") > 2000  # it went to a minute with samples
     page.find("#go_to")[0].send_keys("5:30:10\n")
     page.pointer_at("ecg", 0.5).perform()
     shown_s = float(re.match(r"beat at 5:30:(\S+)", page.text("#ecg output"))[1])

@@ -1,11 +1,10 @@
 """From a file in any format to its ECG, acceleration and SCG."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Literal
 
 import numpy as np
 
@@ -17,44 +16,11 @@ from . import scales
 from .channel_names import Choice, choose
 from .formats import open_source
 from .formats.source import Source
-from .read_options import ChannelName, ReadOptions
+from .read_options import ReadOptions
 from .signals import Recording, Signals, Track
 from .timing import at_stated_rates, by_time_column
 
 _LARGEST_VALUE = 1e30  # beyond it, as with infinity, a sample counts as missing
-
-
-def read(
-    path: str | os.PathLike[str],
-    fs: float | None = None,
-    *,
-    ecg: ChannelName | None = None,
-    accel: str | Sequence[ChannelName] | None = None,
-    scg: ChannelName | None = None,
-    time: ChannelName | None = None,
-    time_unit: str | None = None,
-    ecg_unit: str | None = None,
-    accel_unit: str | None = None,
-    scg_unit: str | None = None,
-    counts_per_mv: float | None = None,
-    counts_per_g: float | None = None,
-    decimal: Literal["point", "comma"] | None = None,
-    empty_rows: Literal["skip", "gap"] | None = None,
-    seconds: float | None = None,
-) -> Signals:
-    """The ECG in mV, and acceleration and SCG in g, from WFDB, EDF, BDF, WAV, NumPy or text.
-
-    Channels are found by their usual names, or given by name or number; "none" leaves one out.
-    Each keyword does what the command's flag of that name does. `seconds` reads only the start.
-    """
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"path must be the name of a file, not {type(path).__name__}")
-    options = ReadOptions(
-        *(fs, ecg, accel, scg, time, time_unit, ecg_unit, accel_unit, scg_unit),
-        *(counts_per_mv, counts_per_g, decimal, empty_rows),
-    )
-    with open_recording(Path(path), options, seconds) as recording:
-        return recording.load()
 
 
 def read_for_stages(path: Path, options: ReadOptions, seconds: float | None = None) -> Signals:
@@ -85,7 +51,7 @@ def open_recording(
         unused = tuple(column.name for i, column in enumerate(columns) if i not in used)
         time = None if choice.time is None else columns[choice.time].name
         yield Recording(
-            os.path.basename(os.path.abspath(source.path)),
+            os.path.basename(os.path.abspath(path)),
             ecg,
             accel,
             scg,

@@ -41,8 +41,8 @@ def _ecg(ecg: EcgFindings) -> Summary:
     summary = {
         "ecg_channel": ecg.stored.name,
         "ecg_unit": ecg.stored.unit,
-        "fs_hz": ecg.stored.fs,
-        "analysis_fs_hz": ecg.staged.fs,
+        "fs_hz": _rate(ecg.stored),
+        "analysis_fs_hz": _rate(ecg.staged),
         "missing_samples": ecg.missing_samples,
         "beats": len(beats.sample),
         "ectopic_beats": int(beats.ectopic.sum()),
@@ -64,7 +64,7 @@ def _accel(accel: AccelFindings) -> Summary:
     return {
         "accel_channels": accel.stored.name,
         "accel_unit": accel.stored.unit,
-        "accel_fs_hz": accel.stored.fs,
+        "accel_fs_hz": _rate(accel.stored),
         "activity_s": {label: each for label, each in seconds if label},
     }
 
@@ -74,11 +74,15 @@ def _pep(pep: Pep, scg: Track) -> Summary:
     return {
         "scg_channel": scg.name,
         "scg_unit": scg.unit,
-        "scg_fs_hz": scg.fs,
+        "scg_fs_hz": _rate(scg),
         "resting_pep_ms": _median((pep.pep_ms - pep.change_ms)[answered], 1),
         "median_pep_ms": _median(pep.pep_ms[answered], 1),
         "pep_answered_percent": round(100 * int(answered.sum()) / max(1, len(answered)), 1),
     }
+
+
+def _rate(track: Track) -> float:
+    return int(track.fs) if track.fs == int(track.fs) else track.fs
 
 
 def _median(values: Floats, decimals: int) -> float | None:

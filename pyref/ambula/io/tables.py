@@ -17,9 +17,9 @@ def beats_table(ecg: EcgFindings) -> Table:
     return {
         **_beat_times(ecg),
         "rr_ms": (np.diff(beats.sample, prepend=np.nan) * 1000 / ecg.staged.fs, 1),
-        f"impact_{ecg.suffix}": (ecg.in_unit(beats.impact_mv), 6),
+        f"impact_{ecg.suffix}": (ecg.in_unit(beats.impact_mv), "{:.6f}".format),
         "ectopic": (beats.ectopic, 0),
-        f"residual_{ecg.suffix}": (ecg.in_unit(beats.residual_mv), 6),
+        f"residual_{ecg.suffix}": (ecg.in_unit(beats.residual_mv), "{:.6f}".format),
         "reliable": (beats.reliable, 0),
         "p_sample": (p, 0),
         "t_sample": (t, 0),

@@ -58,6 +58,14 @@ class EcgCharts {
     return unpacked.get(index) ?? null;
   }
 
+  // The time itself if the page holds samples there, or else the nearest at which it does.
+  heldNear(time) {
+    const size = this.ecg.chunk_samples / this.ecg.fs;
+    if (this.ecg.chunks[Math.floor(time / size)] !== null) return time;
+    const held = this.ecg.chunks.flatMap((chunk, i) => (chunk ? [(i + 0.5) * size] : []));
+    return held[nearest(held, time, Infinity)];
+  }
+
   // The samples in view, NaN where there are none, and the stretches that only the outline covers.
   gather() {
     const { ecg, view } = this;
@@ -95,9 +103,7 @@ class EcgCharts {
     this.trace(main, shown, "raw", "ink");
     this.marks(shown);
     if (!this.waiting && shown.bins.length && shown.raw.length && shown.raw.every(isNaN)) {
-      const size = ecg.chunk_samples / ecg.fs;
-      const held = ecg.chunks.findLastIndex((chunk, i) => chunk && i * size < view.middle);
-      main.message(`Outline only. The last samples before this are at ${clock((held + 0.5) * size)}.`);
+      main.message(`Outline only. The nearest samples are at ${clock(this.heldNear(view.middle))}.`);
     }
     if (!cleaned) return;
     cleaned.begin([view.start, view.end], range, { yZero: ecg.zero });
@@ -119,7 +125,7 @@ class EcgCharts {
     const binS = ecg.bin_samples / ecg.fs;
     for (const [first, stop] of shown.bins) {
       const bars = chart.columns(first, stop, (i) => i * binS, lows, highs);
-      chart.bars(bars.map(([from, to, ...rest]) => [from, to + binS, ...rest]), name, 0.45);
+      chart.bars(bars.map(([from, to, ...rest]) => [from, to + binS, ...rest]), name, 0.3);
     }
   }
 

@@ -62,7 +62,7 @@ async function start() {
   const ecgCharts = ecg && new EcgCharts(ecg, beats, strip);
   const charts = [
     ecgCharts,
-    new TrendCharts(data, overview, strip),
+    new TrendCharts(data, overview, ecgCharts),
     comparison && new ComparisonChart(comparison, jump),
   ];
 

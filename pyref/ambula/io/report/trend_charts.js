@@ -111,9 +111,8 @@ function trendsOf({ ecg, beats, motion, pep, activity }) {
 }
 
 class TrendCharts {
-  // `strip` is the view of the ECG, if there is one.
-  constructor(data, view, strip) {
-    Object.assign(this, { view, strip, selection: null });
+  constructor(data, view, ecgCharts) {
+    Object.assign(this, { view, ecgCharts, strip: ecgCharts?.view, selection: null });
     this.charts = Object.entries(trendsOf(data)).map(([id, trend]) => [new Chart(id), trend]);
     this.charts.at(-1)[0].figure.classList.add("timed");
     this.charts.forEach(([chart]) => this.listen(chart));
@@ -137,7 +136,7 @@ class TrendCharts {
     canvas.onpointerup = () => {
       if (!this.selection) return;
       const [from, to] = this.selection;
-      if (Math.abs(chart.x(to) - chart.x(from)) < 5) this.strip?.show(to);
+      if (Math.abs(chart.x(to) - chart.x(from)) < 5) this.strip?.show(this.ecgCharts.heldNear(to));
       else view.show((from + to) / 2, Math.abs(to - from));
       canvas.onpointercancel();
     };
