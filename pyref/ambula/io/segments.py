@@ -80,12 +80,11 @@ def _sample_number(cell: str) -> int:
 def read_clips(
     folder: Path,
     rules: Sequence[str],
-    reading: ReadOptions | str | None = None,
+    reading: ReadOptions | None = None,
     up: str | ArrayLike = "+x",
 ) -> list[Clip]:
     """Each rule is PATTERN=LABEL or PATTERN=skip, and the first that matches counts."""
-    options = reading if isinstance(reading, ReadOptions) else ReadOptions(accel=reading)
-    options = replace(options, ecg=NONE, scg=NONE)
+    options = replace(reading or ReadOptions(), ecg=NONE, scg=NONE)
     segments = read_segments(folder)
     labels = {label: _translate(label, rules) for label in sorted({s.label for s in segments})}
     if unknown := [label for label, result in labels.items() if result not in (*LABELS, "skip")]:
