@@ -115,7 +115,7 @@ def test_serial_dumps(read, text):
 def test_a_missing_value_stays_a_gap(read, word):
     want = np.where(np.arange(2000) == 700, np.nan, ECG_MV)
     np.testing.assert_array_equal(read(with_line(TABLE, 702, f"2.800,{word}", 1)).values, want)
-    for number in (1, 701) if word else (2, 701):
+    for number in (1, 701):
         values = read(with_line(DUMP, number, word or '""', 1), fs=250).values
         assert (len(values), np.flatnonzero(np.isnan(values)).tolist()) == (2000, [number - 1])
 
@@ -136,6 +136,12 @@ def test_a_damaged_line_is_a_gap_and_is_reported(read, line):
     with pytest.warns(UserWarning, match="line 702"):
         values = read(with_line(TABLE, 702, line, 1)).values
     np.testing.assert_array_equal(values, np.where(np.arange(2000) == 700, np.nan, ECG_MV))
+
+
+def test_samples_that_are_missing_at_the_start(read):
+    assert len(read("ecg\n" + '""\n' * 50 + DUMP, fs=250).values) == 2050
+    assert len(read("ecg\n" + "\n" * 50 + DUMP, fs=250, empty_rows="gap").values) == 2050
+    assert len(read('Our first test\n""\n' + DUMP, fs=250).values) == 2000
 
 
 def test_a_damaged_first_row_is_not_taken_for_the_header(read):

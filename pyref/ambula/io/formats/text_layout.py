@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from pathlib import Path
 
 from ...errors import InputError
@@ -159,7 +159,17 @@ def _first_row(lines: list[str], dialect: Dialect, numeric: list[bool], ragged: 
     first = first or 0
     while first and _is_faulty_row(lines[first - 1], dialect, len(numeric)):
         first -= 1
-    return first
+    return first - _empty_samples(lines[:first], dialect)
+
+
+def _empty_samples(above: list[str], dialect: Dialect) -> int:
+    """Empty rows under a header may be samples. A blank line or two, or any after a title, not."""
+    empty = list(takewhile(lambda line: not any(dialect.cells(line)), reversed(above)))
+    heading = dialect.cells(above[-len(empty) - 1]) if len(empty) < len(above) else []
+    if any(" " in split_unit(cell)[0] for cell in heading) and len(heading) == 1:
+        return 0
+    quoted = all(line.strip() == '""' for line in empty)
+    return len(empty) if quoted or (heading and len(empty) > 2) else 0
 
 
 def _is_faulty_row(line: str, dialect: Dialect, width: int) -> bool:
