@@ -7,9 +7,9 @@ import pytest
 from ambula import resources
 from ambula.files import write_files
 from ambula.io.segments import read_segments
-from ambula.io.wfdb_record import record_files
 from ambula.study.simulate_accel import simulate_accel
 from support.command import ambula, assert_refused
+from support.wfdb_files import record_files
 
 SEGMENTS = "record,start,end,label\n" + "".join(
     f"p{person},0,500,Standing\np{person},500,1000,stroll\np{person},1000,1500,running\n"
@@ -60,6 +60,7 @@ def test_run_takes_a_record_with_no_ecg_and_clears_only_its_own_old_tables(study
         "activity.csv",
         "motion.csv",
         "notes.csv",
+        "report.html",
         "summary.json",
     ]
     assert labels(out)[7::16] == ["upright", "walking", "running"]

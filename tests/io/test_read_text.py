@@ -68,6 +68,11 @@ SAME_AS_TABLE = {
     "row of units": "'Elapsed time','II'\n'hh:mm:ss.mmm','uV'\n" + each_row("'0:{s:06.3f}',{uv}"),
     "dates": "timestamp,ECG [µV]\n" + each_row("2024-05-01T23:59:{s:06.3f}Z,{uv}"),
     "labels": each_row("t_ms:{ms} ecg_uv:{uv}"),
+    "labels among others": each_row(">t_ms:{ms},ecg_mv:{mv}").replace("0\n", "0\ntemp:37\n"),
+    "json lines": each_row('{{"t_ms": {ms}, "ecg_uv": {uv}}}'),
+    "rtos log": each_row("[00:00:{s:06.3f},000] <inf> app: ecg_uv: {uv}"),
+    "serial monitor": each_row("12:00:{s:06.3f} -> {mv}"),
+    "volts with no unit": "time,ecg\n" + each_row("{s},{uv}e-6"),
     "stated rate": "Sample Rate,250 hertz\n\nECG (mV)\n" + each_row("{mv}"),
     "one column of decimal commas": "# fs = 250\n" + each_row("{mv}").replace(".", ","),
     "index of a data frame": ",millis,Lead II (V)\n" + each_row("{ms},{ms},{uv}e-6"),
@@ -110,7 +115,7 @@ def test_serial_dumps(read, text):
 def test_a_missing_value_stays_a_gap(read, word):
     want = np.where(np.arange(2000) == 700, np.nan, ECG_MV)
     np.testing.assert_array_equal(read(with_line(TABLE, 702, f"2.800,{word}", 1)).values, want)
-    for number in (1, 701) if word else (2, 701):
+    for number in (1, 701):
         values = read(with_line(DUMP, number, word or '""', 1), fs=250).values
         assert (len(values), np.flatnonzero(np.isnan(values)).tolist()) == (2000, [number - 1])
 
@@ -131,6 +136,12 @@ def test_a_damaged_line_is_a_gap_and_is_reported(read, line):
     with pytest.warns(UserWarning, match="line 702"):
         values = read(with_line(TABLE, 702, line, 1)).values
     np.testing.assert_array_equal(values, np.where(np.arange(2000) == 700, np.nan, ECG_MV))
+
+
+def test_samples_that_are_missing_at_the_start(read):
+    assert len(read("ecg\n" + '""\n' * 50 + DUMP, fs=250).values) == 2050
+    assert len(read("ecg\n" + "\n" * 50 + DUMP, fs=250, empty_rows="gap").values) == 2050
+    assert len(read('Our first test\n""\n' + DUMP, fs=250).values) == 2000
 
 
 def test_a_damaged_first_row_is_not_taken_for_the_header(read):
@@ -159,10 +170,11 @@ def test_thousands_separators_need_a_flag(read, separator, decimal):
         ("sample,ecg\n" + each_row("{ms},{mv}"), "--fs"),
         ("time,ecg\n" + each_row("{ms},{mv}"), "--time-unit"),
         (each_row("{s},{mv}"), "choose from 0, 1 with --ecg"),
+        (each_row("ECG,{ms},{uv}\nTMP,{ms},37"), "mixes lines that start with ECG and TMP"),
         ("time_s,ecg_mv\n", "no rows of numbers"),
         (DUMP.replace("\n", ","), "line without end"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_what_the_file_does_not_say(read, text, cause):
     with pytest.raises(InputError, match=cause):

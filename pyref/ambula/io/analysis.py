@@ -1,120 +1,188 @@
 """What `ambula run` makes of a recording: every stage that has its inputs, as files."""
 
-import json
-from dataclasses import asdict, dataclass, field
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from .. import __version__
-from ..accelerometer import Activity, Motion, activity_of, cut_windows, features_of, motion
+from ..accel_input import accel_rate, rate_ratio, up_vector
+from ..accelerometer import Activity, WindowFeatures
 from ..activity_model import model_table
-from ..ecg import Impact, impact
-from ..errors import InputError
-from ..files import write_files
-from ..stages.accel import ACCEL_HZ, HOP_SAMPLES
-from ..study.impact_motion import compare_with_motion
+from ..blockwise.accel import motion_in_blocks, windows_in_blocks
+from ..blockwise.agreement import MotionGrid, compare_in_blocks
+from ..blockwise.cancel import cancelled_in_blocks
+from ..blockwise.ecg import beats_in_blocks, impact_in_blocks
+from ..blockwise.movement import cleaned_in_blocks, movement_in_blocks
+from ..blockwise.waves import waves_in_blocks
+from ..ecg import ecg_rate_hz
+from ..gaps import Bridged, bridge
+from ..scg import Pep, PepRun
+from ..series import Lazy, Series, filled, row_shape, spans, spooled
+from ..trace import Floats
+from . import results_folder as names
 from . import tables
-from .wfdb_record import Channel, Signals
+from .annotations import write_annotations
+from .csv_file import write_csv
+from .findings import AccelFindings, EcgFindings, Findings
+from .report import write_report
+from .results_folder import Draft
+from .run_plan import Options
+from .signals import Recording, Track
+from .summary import Summary, summarise
+from .wfdb_writer import write_record
 
-_SUMMARY = "summary.json"
-_SMOOTHING_S = 10
+# Told what is being done, and how far that is, from 0 to 1.
+Progress = Callable[[str, float], None]
 
-
-@dataclass(frozen=True)
-class Options:
-    engine: Any = "c"
-    method: Any = "covariance"
-    up: Any = "+x"
-    activity_model: Any = "default"
-
-
-@dataclass
-class Analysis:
-    summary: dict[str, Any]
-    tables: dict[str, bytes] = field(default_factory=dict)
-    beats: Impact | None = None
-    activity: Activity | None = None
-
-    @property
-    def files(self) -> dict[str, bytes]:
-        return {
-            **self.tables,
-            _SUMMARY: tables.summary_json({**self.summary, "tables": list(self.tables)}),
-        }
+_SHORT_RANGE_MV = 16  # an ECG within it fits 16 bits when cleaned, at 1 µV a step
+_MOSTLY_MISSING = 0.2
+_GAIT_WINDOWS, _UPRIGHT_DEG = 10, 55
 
 
-def analyse(record: str, signals: Signals, options: Options) -> Analysis:
-    analysis = Analysis({"ambula": __version__, "record": record, "engine": options.engine})
-    if signals.ecg:
-        _add_ecg(analysis, signals.ecg, options)
-    if signals.accel:
-        measured = _add_accel(analysis, signals.accel, options)
-        if signals.ecg and analysis.beats:
-            agreement = _agreement(analysis.beats, signals.ecg.fs, measured, signals.accel.fs)
-            analysis.summary["impact_against_motion"] = agreement
-    return analysis
+def analyse(
+    recording: Recording,
+    options: Options,
+    draft: Draft,
+    notes: list[str],
+    progress: Progress = lambda *_: None,
+) -> tuple[Findings, Summary]:
+    """`notes` are the warnings so far, and grow as warnings come."""
+    with ExitStack() as cleanup, warnings.catch_warnings():
+        # The reader has judged the units on the whole recording, so no piece needs to.
+        warnings.filterwarnings("ignore", "the (ECG|acceleration is) typically")
+        run = _Run(recording, options, draft.path, progress, cleanup)
+        found = run.findings()
+        summary = {"ambula": __version__, "record": recording.name, "engine": options.engine}
+        summary |= summarise(found, options.method)
+        summary["warnings"] = notes
+        run.doing = "Writing the report"
+        write_report(draft.path / names.REPORT, found, summary)
+        draft.write_summary(summary)
+    return found, summary
 
 
-def save_results(folder: Path, files: dict[str, bytes]) -> None:
-    """Tables that an earlier run listed as its own, and this one does not make, are removed."""
-    try:
-        listed = json.loads((folder / _SUMMARY).read_bytes())["tables"]
-        earlier = [name for name in tables.NAMES if name in listed]
-    except (OSError, ValueError, KeyError, TypeError):
-        earlier = []
-    write_files(folder, files)
-    for name in set(earlier) - set(files):
-        (folder / name).unlink(missing_ok=True)
+class _Run:
+    """Each step reads its signal from the file again, so that none is ever held whole."""
+
+    def __init__(
+        self, stored: Recording, options: Options, out: Path, progress: Progress, cleanup: ExitStack
+    ) -> None:
+        self._stored, self._staged, self._options = stored, stored.for_stages(), options
+        self._out, self._progress, self._cleanup = out, progress, cleanup
+        self.doing = ""
+
+    def findings(self) -> Findings:
+        stored, staged, found = self._stored, self._staged, Findings(self._stored)
+        accel = self._bridged(staged.accel) if staged.accel else None
+        if stored.ecg and staged.ecg:
+            ecg = self._bridged(staged.ecg)
+            found.ecg = self._ecg(stored.ecg, replace(staged.ecg, samples=ecg.given), ecg)
+            self._clean(found.ecg, ecg, accel)
+        if stored.accel and accel:
+            found.accel = self._accel(stored.accel, accel)
+        if found.ecg and found.accel:
+            reliable = found.ecg.beats.reliable
+            impact = found.ecg.time_s[reliable], found.ecg.beats.impact_mv[reliable]
+            found.comparison = compare_in_blocks(*impact, found.accel.beta_g)
+        if found.ecg and staged.scg:
+            found.pep = self._pep(found.ecg.staged, staged.scg)
+        return found
+
+    def _bridged(self, track: Track) -> Bridged:
+        """Whatever reads it from then on moves the progress bar."""
+        samples, self.doing = track.samples, "Reading"
+
+        def read(start: int, stop: int) -> Floats:
+            self._progress(self.doing, start / len(samples))
+            return samples[start:stop]
+
+        bridged = bridge(Lazy(len(samples), read, row_shape(samples)))
+        if (share := bridged.gaps.samples / len(samples)) >= _MOSTLY_MISSING:
+            warnings.warn(f"{share:.0%} of the samples of {track.name} are missing", stacklevel=2)
+        return bridged
+
+    def _ecg(self, stored: Track, staged: Track, ecg: Bridged) -> EcgFindings:
+        engine, fs_hz = self._options.engine, ecg_rate_hz(staged.fs)
+        self.doing = "Finding beats"
+        beats = beats_in_blocks(ecg, fs_hz, engine)
+        if not len(beats):
+            warnings.warn(f"no beats were found in {stored.name}", stacklevel=2)
+        self.doing = "Measuring impact"
+        impact = impact_in_blocks(ecg, fs_hz, beats, self._options.method, engine)
+        self.doing = "Finding P and T"
+        waves = waves_in_blocks(ecg, fs_hz, beats, engine)
+        gaps = ecg.gaps if stored.fs == staged.fs else bridge(stored.samples).gaps
+        found = EcgFindings(stored, staged, gaps.samples, impact, waves)
+        write_csv(self._out / names.BEATS, [tables.beats_table(found)])
+        marks = found.stored_samples(beats)
+        write_annotations(self._out / names.MARKS, marks, impact.ectopic, stored.fs)
+        if model := self._options.movement_model:
+            self.doing = "Recognising movement"
+            found.movement = movement_in_blocks(model, ecg, fs_hz, beats, engine)
+            found.movement_labels = model.labels
+            write_csv(self._out / names.MOVEMENT, [tables.movement_table(found)])
+        return found
+
+    def _clean(self, found: EcgFindings, ecg: Bridged, accel: Bridged | None) -> None:
+        engine, model, self.doing = self._options.engine, self._options.movement_model, "Cleaning"
+        fs, beats, clean_mv = found.staged.fs, found.beats.sample, ecg.given
+        if accel and self._stored.accel:
+            clean_mv = cancelled_in_blocks(ecg, fs, accel, self._stored.accel.fs, beats, engine)
+            found.cleaned_by.append("accelerometer")
+        if model:
+            left = bridge(spooled(clean_mv, self._cleanup)) if accel else ecg
+            clean_mv = cleaned_in_blocks(model, left, ecg_rate_hz(fs), beats, engine)
+            found.cleaned_by.append("movement model")
+        if found.cleaned_by:
+            cleaned = replace(found.staged, samples=clean_mv, scaling=found.stored.scaling)
+            bits = 16 if ecg.largest < _SHORT_RANGE_MV else 32
+            note = f"Cleaned by ambula {__version__} with the {' and the '.join(found.cleaned_by)}"
+            found.cleaned_mv = write_record(self._out / names.CLEANED[0], [cleaned], bits, note)
+
+    def _accel(self, stored: Track, bridged: Bridged) -> AccelFindings:
+        options, fs = self._options, accel_rate(stored.fs)
+        self.doing = "Naming the activity"
+        model = model_table(options.activity_model)
+        features, activity = windows_in_blocks(
+            bridged, fs, up_vector(options.up), model, options.engine
+        )
+        _check_up(features, activity)
+        write_csv(self._out / names.ACCEL, [tables.accel_table(features)])
+        write_csv(self._out / names.ACTIVITY, [tables.activity_table(activity)])
+        self.doing = "Measuring motion"
+        grid, motion = MotionGrid(fs, self._cleanup), motion_in_blocks(bridged, fs, options.engine)
+        write_csv(self._out / names.MOTION, _motion_tables(motion, fs, grid))
+        return AccelFindings(stored, features, activity, grid.beta_g)
+
+    def _pep(self, ecg: Track, scg: Track) -> Pep:
+        self.doing = "Tracking PEP"
+        run = PepRun(ecg.fs, self._options.rest_s, engine=self._options.engine)
+        scg_g = filled(scg.at_ratio(rate_ratio(scg.fs, ecg.fs)).samples, len(ecg.samples))
+        for start, stop in spans(len(scg_g)):
+            run.process(ecg.samples[start:stop], scg_g[start:stop])
+        pep = run.finish()
+        write_csv(self._out / names.PEP, [tables.pep_table(pep)])
+        return pep
 
 
-def _add_ecg(analysis: Analysis, ecg: Channel, options: Options) -> None:
-    beats = analysis.beats = impact(
-        ecg.values, ecg.fs, method=options.method, engine=options.engine
-    )
-    rr_s, trusted_mv = np.diff(beats.sample) / ecg.fs, beats.impact_mv[beats.reliable]
-    analysis.tables["beats.csv"] = tables.beats_csv(beats, ecg.fs)
-    analysis.summary |= {
-        "ecg_channel": ecg.name,
-        "fs_hz": ecg.fs,
-        "duration_s": round(len(ecg.values) / ecg.fs, 3),
-        "missing_samples": int(np.isnan(ecg.values).sum()),
-        "beats": len(beats.sample),
-        "ectopic_beats": int(beats.ectopic.sum()),
-        "median_heart_rate_bpm": round(60 / float(np.median(rr_s)), 1) if len(rr_s) else None,
-        "impact_method": options.method,
-        "median_impact_mv": round(float(np.median(trusted_mv)), 6) if len(trusted_mv) else None,
-    }
+def _check_up(features: WindowFeatures, activity: Activity) -> None:
+    """Nobody walks lying down."""
+    tilt_deg = features.tilt_deg[np.isin(activity.label, ("walking", "running"))]
+    if len(tilt_deg) >= _GAIT_WINDOWS and (usual_deg := np.median(tilt_deg)) > _UPRIGHT_DEG:
+        warnings.warn(
+            f"the axis taken as up is {usual_deg:.0f}° from the vertical while the wearer walks, "
+            "so postures will be wrong: give --up, if the sensor is on the trunk",
+            stacklevel=2,
+        )
 
 
-def _add_accel(analysis: Analysis, accel: Channel, options: Options) -> Motion:
-    cut = cut_windows(accel.values, accel.fs, options.up, options.engine)
-    features = features_of(*cut)
-    activity = activity_of(*cut, model_table(options.activity_model), options.engine)
-    measured = motion(accel.values, accel.fs, engine=options.engine)
-    analysis.activity = activity
-    analysis.tables["accel.csv"] = tables.accel_csv(features)
-    analysis.tables["activity.csv"] = tables.activity_csv(activity)
-    analysis.tables["motion.csv"] = tables.motion_csv(measured, accel.fs)
-    labels, counts = np.unique(activity.label[activity.label != ""], return_counts=True)
-    seconds = (counts * HOP_SAMPLES / ACCEL_HZ).round(2)
-    analysis.summary.setdefault("duration_s", round(len(accel.values) / accel.fs, 3))
-    analysis.summary |= {
-        "accel_channels": accel.name,
-        "accel_fs_hz": accel.fs,
-        "activity_s": dict(zip(labels.tolist(), seconds.tolist(), strict=True)),
-    }
-    return measured
-
-
-def _agreement(
-    beats: Impact, fs: float, measured: Motion, accel_fs: float
-) -> dict[str, float] | None:
-    """One record has one clock, so there is no delay to look for."""
-    time_s, impact_mv = beats.sample[beats.reliable] / fs, beats.impact_mv[beats.reliable]
-    try:
-        found = compare_with_motion(time_s, impact_mv, measured.beta, accel_fs, 0, _SMOOTHING_S)
-    except InputError:  # too few beats, or nothing moved
-        return None
-    return {name: round(value, 6) for name, value in asdict(found).items()}
+def _motion_tables(motion: Series, fs: float, grid: MotionGrid) -> Iterator[tables.Table]:
+    for start, stop in spans(len(motion)):
+        first = max(0, start - grid.reach)
+        rows = motion[first : stop + grid.reach]
+        grid.add(rows[:, 0], first, stop)
+        yield tables.motion_table(rows[start - first : stop - first], start, fs)

@@ -1,6 +1,7 @@
 """What `ambula score` does: the detector against the annotations of recordings."""
 
 import os
+import signal
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
@@ -20,6 +21,7 @@ from ..study.beat_score import LEAD_IN_S, BeatScore, score_record
 from .annotations import read_annotations
 from .formats import FILE_SUFFIXES
 from .formats.wfdb_signals import find_header
+from .notes import noting
 from .read_options import NONE, ReadOptions
 from .reading import open_recording
 
@@ -45,7 +47,9 @@ class Scorer:
         check_engine(self.engine)
         arguments.number("--skip", self.lead_in_s, 0, 86400, " s")
         records, scores = self.records(paths), {}
-        pool = ProcessPoolExecutor(min(len(records), os.cpu_count() or 1))
+        workers = min(len(records), os.cpu_count() or 1)
+        quiet_end = (signal.SIGINT, signal.SIG_DFL)  # or each would print a traceback on Ctrl-C
+        pool = ProcessPoolExecutor(workers, initializer=signal.signal, initargs=quiet_end)
         try:
             for record, (score, notes) in zip(records, pool.map(self._noted, records), strict=True):
                 scores[record] = score
@@ -73,9 +77,8 @@ class Scorer:
         yield from filter(None, found)
 
     def _noted(self, record: Path) -> tuple[BeatScore, list[str]]:
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", UserWarning)
-            return self._score(record), [str(each.message) for each in caught]
+        with noting() as notes:
+            return self._score(record), notes
 
     def _score(self, record: Path) -> BeatScore:
         # By convention, a WFDB record's annotations are of its first signal.
