@@ -2,13 +2,13 @@
 
 import warnings
 from fractions import Fraction
-from functools import reduce
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import arguments
 from .errors import InputError
+from .gaps import Bridged, bridge
 from .resampling import resampled
 from .trace import Flags, Floats
 
@@ -23,21 +23,22 @@ def accel_rate(fs: float) -> float:
     return arguments.number("the accelerometer's rate", fs, _MIN_HZ, _MAX_HZ, " Hz")
 
 
-def prepare_accel(accel_g: ArrayLike, needs_gravity: bool) -> tuple[Floats, Flags]:
-    """The acceleration with straight lines across its gaps, and which samples have one."""
+def checked_accel(accel_g: ArrayLike, needs_gravity: bool) -> Bridged:
     values = arguments.floats("accel_g", accel_g)
     if values.shape == (0,):
         values = values.reshape(0, 3)
     if values.ndim != 2 or values.shape[1] != 3:
         raise InputError(f"accel_g must have shape (n, 3), not {values.shape}")
-    missing = reduce(np.logical_or, ~np.isfinite(values).T)
-    if missing.all():
-        return np.zeros_like(values), missing
-    _check_unit(values[~missing] if missing.any() else values, needs_gravity)
-    if missing.any():
-        known, every = np.flatnonzero(~missing), np.arange(len(values))
-        values = np.column_stack([np.interp(every, known, axis[known]) for axis in values.T])
-    return values, missing
+    accel = bridge(values)
+    known = values[~accel.gaps.missing(0, len(values))] if accel.gaps.samples else values
+    if len(known):
+        _check_unit(known, needs_gravity)
+    return accel
+
+
+def prepare_accel(accel_g: ArrayLike, needs_gravity: bool) -> tuple[Floats, Flags]:
+    """The checked acceleration with straight lines across its gaps, and which samples have one."""
+    return checked_accel(accel_g, needs_gravity).as_arrays()
 
 
 def _check_unit(accel_g: Floats, needs_gravity: bool) -> None:

@@ -7,20 +7,17 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import arguments
-from .accel_engines import run_accel, run_activity, run_motion
-from .accel_input import accel_rate, prepare_accel, resample, up_vector
+from .accel_engines import run_activity
+from .accel_input import accel_rate, checked_accel, up_vector
 from .activity_model import ActivityModel, model_table
-from .activity_table import FEATURES, LABELS
+from .activity_table import LABELS
+from .blockwise.accel import motion_in_blocks, windows_in_blocks
 from .engines import EngineName, check_engine
 from .errors import InputError
-from .gaps import Gaps
-from .series import Series
+from .series import spans
 from .stages import accel as stages
 from .trace import Flags, Floats
 from .windows import Windows
-
-_STANDARD_GRAVITY = 9.80665
-LONGEST_CYCLE_S = 5  # of a body movement, in the paper
 
 
 @dataclass(frozen=True)
@@ -82,68 +79,21 @@ def motion(
     """
     check_engine(engine)
     fs = accel_rate(fs)
-    values, missing = prepare_accel(accel_g, needs_gravity=False)
-    rotations = None if rotation is None else _checked_rotations(rotation, len(values))
-    if not len(values):
-        return Motion(np.empty(0), np.empty(0), np.empty(0))
-    stage_fs = fs
-    if round(fs) > stages.MOTION_MAX_HZ:
-        if rotations is not None:
-            values, rotations = np.einsum("nij,nj->ni", rotations, values), None
-        values, stage_fs = resample(values, fs, stages.MOTION_MAX_HZ // 2)
-
-    # Mirrored ends give the first and last 4 s a mean of their own.
-    half = stages.MOTION_DELAY_S * round(stage_fs)
-    order = np.pad(np.arange(len(values)), half, mode="symmetric")
-    measures = run_motion(
-        engine, values[order], round(stage_fs), None if rotations is None else rotations[order]
-    )
-    return Motion(*motion_from(np.column_stack(measures)[half:], stage_fs, 0, missing, fs))
-
-
-def motion_from(
-    measures: Series, stage_fs: float, start: int, missing: Flags, fs: float
-) -> list[Floats]:
-    """β, γ and extent from the stage's β and γ. `missing` covers the samples from `start` on."""
-    from scipy.ndimage import maximum_filter1d
-
-    times = np.arange(start, start + len(missing)) * (stage_fs / fs)
-    first = min(int(times[0]), len(measures) - 1)
-    known = measures[first : int(times[-1]) + 2]
-    beta, gamma_g_s2 = (np.interp(times, first + np.arange(len(known)), each) for each in known.T)
-    gamma = gamma_g_s2 * _STANDARD_GRAVITY * (round(stage_fs) / stage_fs) ** 2
-    extent = maximum_filter1d(gamma, round(LONGEST_CYCLE_S * fs))
-    return [np.where(missing, np.nan, each) for each in (beta, gamma, extent)]
+    accel = checked_accel(accel_g, needs_gravity=False)
+    rotations = None if rotation is None else _checked_rotations(rotation, accel.gaps.length)
+    columns, rows = np.empty((3, accel.gaps.length)), motion_in_blocks(accel, fs, engine, rotations)
+    for start, stop in spans(len(rows)):
+        columns[:, start:stop] = rows[start:stop].T
+    return Motion(*columns)
 
 
 def cut_windows(
     accel_g: ArrayLike, fs: float, up: str | ArrayLike, engine: str
 ) -> tuple[Floats, Flags, Windows]:
-    """The centre of every whole window, whether it has a gap, and what the `accel` stage finds."""
+    """Checks the arguments of `windows_in_blocks`."""
     check_engine(engine)
     fs, direction = accel_rate(fs), up_vector(up)
-    values, missing = prepare_accel(accel_g, needs_gravity=True)
-    values, stage_fs = resample(values, fs, stages.ACCEL_HZ)
-    time_s, gap = window_times(len(values), stage_fs, Gaps.of(missing), fs)
-    if len(time_s):
-        mirrored = np.pad(values, ((0, stages.HOP_SAMPLES), (0, 0)), mode="symmetric")
-        windows = run_accel(engine, mirrored, direction)
-    else:
-        windows = Windows(
-            np.empty(0),
-            np.empty(0),
-            np.empty(0),
-            *(np.empty((0, n)) for n in (len(FEATURES), 3, 4)),
-        )
-    return time_s, gap, windows
-
-
-def window_times(samples: int, stage_fs: float, gaps: Gaps, fs: float) -> tuple[Floats, Flags]:
-    """The centre of each window of `samples` at `stage_fs`, and whether it has a gap."""
-    starts = np.arange(0, samples - stages.WINDOW_SAMPLES + 1, stages.HOP_SAMPLES)
-    edges = np.add.outer([0, stages.WINDOW_SAMPLES], starts) * (fs / stage_fs)
-    first, stop = np.ceil(edges - 1e-6).astype(np.int64)
-    return (starts + stages.WINDOW_SAMPLES / 2) / stage_fs, gaps.touch(first, stop)
+    return windows_in_blocks(checked_accel(accel_g, needs_gravity=True), fs, direction, engine)
 
 
 def features_of(time_s: Floats, gap: Flags, windows: Windows) -> WindowFeatures:

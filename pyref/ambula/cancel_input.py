@@ -5,8 +5,10 @@ import warnings
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .accel_input import accel_rate, prepare_accel
+from .accel_input import accel_rate, checked_accel
 from .errors import InputError
+from .gaps import Bridged, bridge
+from .series import Series, blocks, buffered, filled, mapped
 from .trace import Flags, Floats
 
 _GRAVITY_S, _MOST_G = 120, 16
@@ -17,18 +19,21 @@ _SLACK_S, _SLACK_SHARE = 2, 0.02
 class AlignedAccel:
     """Both signals start at the same instant. Stretches are slices of the ECG's samples."""
 
-    def __init__(self, accel_g: ArrayLike, accel_fs: float, ecg_samples: int, fs: float) -> None:
-        self._fs = accel_rate(accel_fs)
-        self._values, self._missing = prepare_accel(accel_g, needs_gravity=False)
-        self._readings_per_sample = self._fs / fs
-        _check_durations(len(self._values) / self._fs, ecg_samples / fs)
-        used = int(ecg_samples * self._readings_per_sample) + 2
-        self._values, self._missing = self._values[:used], self._missing[:used]
-        if not len(self._values):
-            self._values, self._missing = np.zeros((1, 3)), np.ones(1, bool)
-        if max(self._values.max(), -self._values.min()) > _MOST_G:  # a glitch would shift gravity
-            self._values = self._values.clip(-_MOST_G, _MOST_G)
-        self._gravity_at, self._gravity_g = _slow_mean(self._values, round(self._fs))
+    def __init__(
+        self, accel_g: ArrayLike | Bridged, accel_fs: float, ecg_samples: int, fs: float
+    ) -> None:
+        """An array is checked; what is `Bridged` already may end at any time."""
+        if not isinstance(accel_g, Bridged):
+            accel_fs, accel_g = accel_rate(accel_fs), checked_accel(accel_g, needs_gravity=False)
+            _check_durations(accel_g.gaps.length / accel_fs, ecg_samples / fs)
+        accel = accel_g if accel_g.gaps.length else bridge(np.full((1, 3), np.nan))
+        self._readings_per_sample, self._gaps = accel_fs / fs, accel.gaps
+        used = min(accel.gaps.length, int(ecg_samples * self._readings_per_sample) + 2)
+        values = filled(accel.samples, used)
+        if accel.largest > _MOST_G:  # a glitch would shift gravity
+            values = mapped(values, lambda block: block.clip(-_MOST_G, _MOST_G))
+        self._values = buffered(values)
+        self._gravity_at, self._gravity_g = _slow_mean(self._values, round(accel_fs))
 
     def values_g(self, stretch: slice, centred: bool) -> Floats:
         """If `centred`, less the mean of the two minutes around."""
@@ -56,8 +61,9 @@ class AlignedAccel:
     def unknown(self, stretch: slice) -> Flags:
         """Whether the nearest reading is missing, or the last is more than one reading ago."""
         places = self._places(stretch)
-        nearest: Flags = self._missing.take((places + 0.5).astype(np.int64), mode="clip")
-        return nearest | (places > len(self._missing))
+        nearest = (places + 0.5).astype(np.int64).clip(max=len(self._values) - 1)
+        missing: Flags = self._gaps.missing(nearest[0], nearest[-1] + 1)[nearest - nearest[0]]
+        return missing | (places > len(self._values))
 
     def _places(self, stretch: slice) -> Floats:
         return np.arange(stretch.start, stretch.stop, dtype=np.float64) * self._readings_per_sample
@@ -71,10 +77,14 @@ def _check_durations(accel_s: float, ecg_s: float) -> None:
         warnings.warn(f"{lasts}, so the rest is not used: are both rates right?", stacklevel=4)
 
 
-def _slow_mean(values: Floats, second: int) -> tuple[Floats, Floats]:
+def _slow_mean(values: Series, second: int) -> tuple[Floats, Floats]:
     """Where, and for each axis the mean of the window there. Windows stay within the record."""
     edges = np.r_[0 : len(values) : second, len(values)]
-    sums = np.vstack([np.zeros(3), np.add.reduceat(values, edges[:-1]).cumsum(axis=0)])
+    seconds = [
+        np.add.reduceat(block, np.arange(0, len(block), second))
+        for block in blocks(values, _GRAVITY_S * second)
+    ]
+    sums = np.vstack([np.zeros(3), *seconds]).cumsum(axis=0)
     width = min(_GRAVITY_S, len(edges) - 1)
     means = (sums[width:] - sums[:-width]).T / (edges[width:] - edges[:-width])
     return (edges[width:] + edges[:-width]) / 2, np.ascontiguousarray(means)

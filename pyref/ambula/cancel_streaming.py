@@ -4,7 +4,7 @@ from numpy.typing import ArrayLike
 
 from . import arguments
 from .checked_stream import CheckedStream, FixedEngine
-from .marked_ecg import MethodName, method_number
+from .methods import MethodName, method_number
 from .stages.cancel import CANCEL, TRUSTED_Q4
 from .stages.ecg import NO_MARK
 from .trace import Ints

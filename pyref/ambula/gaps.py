@@ -1,6 +1,6 @@
 """Runs of missing samples, and straight lines across them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 
 import numpy as np
@@ -31,21 +31,38 @@ class Gaps:
         return np.searchsorted(self.starts, stops) > np.searchsorted(self.stops, starts, "right")
 
     def missing(self, start: int, stop: int) -> Flags:
-        if not self.touch(np.array([start]), np.array([stop]))[0]:
-            return np.zeros(stop - start, bool)
-        return self.touch(np.arange(start, stop), np.arange(start + 1, stop + 1))
+        near = slice(np.searchsorted(self.stops, start), np.searchsorted(self.starts, stop))
+        edges = np.column_stack([self.starts[near], self.stops[near]]).ravel().clip(start, stop)
+        runs = np.diff(np.concatenate([[start], edges, [stop]]))
+        return np.repeat(np.arange(len(runs)) % 2 == 1, runs)
 
 
 @dataclass(frozen=True)
 class Bridged:
-    given: Series
+    given: Series  # with NaN
     samples: Series  # without NaN; zero if nothing is known
     gaps: Gaps
     largest: float  # in magnitude
 
+    def as_arrays(self) -> tuple[Floats, Flags]:
+        """The samples, and which of them are missing."""
+        return self.samples[:], self.gaps.missing(0, self.gaps.length)
+
 
 def bridge(series: Series) -> Bridged:
-    """Reads the series once. A row is missing if any of its values is."""
+    """Reads the series once. A row is missing if any of its values is. An array stays one."""
+    if not isinstance(series, np.ndarray):
+        return _bridge_lazily(series)
+    largest = max(float(series.max(initial=0)), -float(series.min(initial=0)))
+    if np.isfinite(largest):
+        none = np.empty(0, np.int64)
+        return Bridged(series, series, Gaps(none, none, len(series)), largest)
+    given = np.where(np.isinf(series), np.nan, series) if np.isinf(series).any() else series
+    lazy = _bridge_lazily(given)
+    return replace(lazy, samples=lazy.samples[:])
+
+
+def _bridge_lazily(series: Series) -> Bridged:
     length, row = len(series), row_shape(series)
     none: Ints = np.empty(0, np.int64)
     starts, stops, largest = [none], [none], 0.0

@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
 from . import movement_table
 from .c_table import table_files
 from .errors import InputError
+from .methods import MethodName
 from .movement_class import MAX_MEAN, MovementClass, to_table
 from .stages import STAGES
 from .stored_json import FilePath, reading, to_json
@@ -63,7 +64,7 @@ def check_labels(labels: Sequence[Any]) -> None:
 
 
 def check_classes(classes: Mapping[str, MovementClass], method: Any) -> None:
-    if method not in ("default", "published"):
+    if method not in get_args(MethodName):
         raise ValueError(f"its method {method!r} is unknown")
     shape = next(iter(classes.values())).basis.shape
     for label, entry in classes.items():

@@ -3,24 +3,28 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import arguments, movement_engines, movement_file, movement_table
+from . import arguments, movement_file, movement_table
+from .blockwise.movement import Classes, classify_frames, cleaned_in_blocks, movement_in_blocks
 from .engines import EngineName
 from .errors import InputError
 from .files import write_files
-from .movement_class import MovementClass, to_table
-from .movement_input import FramedEcg, frame_ecg
+from .marked_ecg import FramedBeats
+from .methods import MethodName, method_number
+from .movement_class import MovementClass
+from .movement_input import FramedEcg, ecg_with_beats, frame_ecg
+from .series import whole
 from .stored_json import FilePath
 from .study.movement_score import Merge, MovementScore, check_known, merged_labels
 from .trace import Floats, Ints
 
 Recordings = Mapping[str, ArrayLike | Sequence[ArrayLike]]
 
-_DEFAULT_SIZES = {"default": (64, 12), "published": (160, 6)}
+_DEFAULT_SIZES = {"ambula": (64, 12), "published": (160, 6)}
 
 
 @dataclass(frozen=True)
@@ -39,7 +43,7 @@ class MovementModel:
 
     def __init__(self, classes: Mapping[str, MovementClass], method: str) -> None:
         self._by_label, self._method = dict(classes), method
-        self._classes, self._published = tuple(classes.values()), method == "published"
+        self._classes = Classes(tuple(classes.values()), method == "published")
 
     @classmethod
     def fit(
@@ -47,7 +51,7 @@ class MovementModel:
         recordings: Recordings,
         fs: float,
         *,
-        method: Literal["default", "published"] = "default",
+        method: MethodName = "ambula",
         length: int | None = None,
         components: int | None = None,
         engine: EngineName = "c",
@@ -82,12 +86,12 @@ class MovementModel:
     @property
     def length(self) -> int:
         """Points in a beat's frame."""
-        return len(self._classes[0].mean)
+        return self._classes.length
 
     @property
     def table(self) -> bytes:
         """What `amb_movement_config.model` points to."""
-        return to_table(self._classes, self._published)
+        return self._classes.table
 
     def classify(
         self,
@@ -99,10 +103,9 @@ class MovementModel:
         engine: EngineName = "c",
     ) -> Movement:
         """The class of each beat. `merge={"arms": ["left", "right"]}` reports those two as one."""
-        labels = np.array(merged_labels(self.labels, {} if merge is None else merge))
-        ecg = frame_ecg(ecg_mv, fs, beats, self.length, engine)
-        found, _ = movement_engines.classify(ecg, self._classes, self._published, engine)
-        return Movement(ecg.beats, np.where(ecg.whole, labels[found], ""))
+        labels = np.array([*merged_labels(self.labels, {} if merge is None else merge), ""])
+        ecg, fs_hz, r = ecg_with_beats(ecg_mv, fs, beats, engine)
+        return Movement(r, labels[movement_in_blocks(self._classes, ecg, fs_hz, r, engine)])
 
     def score(
         self, recordings: Recordings, fs: float, *, engine: EngineName = "c"
@@ -119,9 +122,8 @@ class MovementModel:
         engine: EngineName = "c",
     ) -> Floats:
         """The ECG less its estimated artefact, with the same length, timing and missing samples."""
-        ecg = frame_ecg(ecg_mv, fs, beats, self.length, engine)
-        taken_uv = movement_engines.artefact_uv(ecg, self._classes, self._published, engine)
-        return ecg.ecg_mv - taken_uv / 1000
+        ecg, fs_hz, r = ecg_with_beats(ecg_mv, fs, beats, engine)
+        return whole(cleaned_in_blocks(self._classes, ecg, fs_hz, r, engine))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, MovementModel) and self._identity() == other._identity()
@@ -136,9 +138,12 @@ class MovementModel:
         return movement_file.to_file(self._by_label, self._method)
 
 
+def classes_of(model: MovementModel) -> Classes:
+    return model._classes
+
+
 def model_sizes(method: str, length: int | None, components: int | None) -> tuple[int, int]:
-    if method not in _DEFAULT_SIZES:
-        raise InputError(f"method must be 'default' or 'published', not {method!r}")
+    method_number(method)
     usual_length, usual_components = _DEFAULT_SIZES[method]
     length = arguments.whole_number("length", usual_length if length is None else length)
     arguments.number("length", length, movement_table.MIN_LENGTH, movement_table.MAX_LENGTH)
@@ -170,8 +175,9 @@ def score_framed(
     confusion = np.zeros((len(model.labels), len(model.labels)), np.int64)
     for label, ecgs in recordings.items():
         check_known(label, model.labels)
-        for ecg in ecgs:
-            found, _ = movement_engines.classify(ecg, model._classes, model._published, engine)
+        for ecg in (ecg for ecg in ecgs if len(ecg.beats)):
+            framed = [FramedBeats(slice(None), ecg.points_uv, ecg.odd)]
+            found = classify_frames(model._classes, framed, ecg.skip, engine).label
             np.add.at(confusion[model.labels.index(label)], found[ecg.whole], 1)
     return MovementScore(model.labels, confusion)
 

@@ -11,6 +11,7 @@ from .errors import InputError
 from .trace import Floats
 
 BLOCK_SAMPLES = 1 << 18
+SMALL_BLOCK_SAMPLES = 1 << 15  # stays in the cache
 _SPOOL_MEMORY_BYTES = 1 << 24
 
 
@@ -82,6 +83,10 @@ def spans(length: int, size: int | None = None) -> Iterator[tuple[int, int]]:
     return ((start, min(start + size, length)) for start in range(0, length, size))
 
 
+def small_spans(length: int) -> Iterator[tuple[int, int]]:
+    return spans(length, SMALL_BLOCK_SAMPLES)
+
+
 def blocks(series: Series, size: int | None = None) -> Iterator[Floats]:
     return (series[start:stop] for start, stop in spans(len(series), size))
 
@@ -106,6 +111,8 @@ def filled(series: Series, length: int) -> Series:
 
 def buffered(series: Series) -> Series:
     """Reads a block ahead, for a caller that takes small slices."""
+    if isinstance(series, np.ndarray):
+        return series
     held, first = series[:0], 0
 
     def read(start: int, stop: int) -> Floats:
@@ -147,6 +154,11 @@ def padded(series: Series, before: int, after: int, mode: Literal["edge", "symme
     def read(start: int, stop: int) -> Floats:
         if before <= start and stop <= before + length:
             return series[start - before : stop - before]
+        if stop - start == before + length + after:
+            return np.pad(series[:], [(before, after)] + [(0, 0)] * len(row_shape(series)), mode)
+        if start < before < stop or start < before + length < stop:  # index the margins alone
+            edge = before if start < before else before + length
+            return np.concatenate([read(start, edge), read(edge, stop)])
         index = np.arange(start - before, stop - before)
         if mode == "symmetric":
             index = np.minimum(index % (2 * length), (-1 - index) % (2 * length))
@@ -164,9 +176,12 @@ def in_order(parts: Iterator[Floats], length: int, row: tuple[int, ...] = ()) ->
     def read(start: int, stop: int) -> Floats:
         nonlocal held, first
         assert start >= first
-        while first + len(held) < stop:
-            dropped = min(start - first, len(held))
-            held, first = np.concatenate([held[dropped:], next(parts)]), first + dropped
+        if (end := first + len(held)) < stop:
+            first, pieces = min(start, end), [held[start - first :]]
+            while end < stop:
+                pieces.append(next(parts))
+                end += len(pieces[-1])
+            held = np.concatenate(pieces)
         return held[start - first : stop - first]
 
     return Lazy(length, read, row)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from numpy.typing import ArrayLike
 
 from .checked_stream import CheckedStream, FixedEngine
-from .marked_ecg import MethodName, method_number
+from .methods import MethodName, method_number
 from .stages.ecg import NO_MARK
 from .stages.waves import WAVES
 

@@ -25,7 +25,7 @@ def electrode_motion():
 
 
 @cache
-def noisy_record(number, method="default"):
+def noisy_record(number, method="ambula"):
     """The model from the first 5 min, and the next 10 without and with noise."""
     ecg_mv = record(f"mitdb/{number}").ecg_mv("0").values[:END]
     noisy_mv = ecg_mv + ecg_mv.std() / 2 * electrode_motion()
@@ -37,7 +37,7 @@ def error_mv(difference_mv):
     return sosfiltfilt(butter(2, 0.67, "high", fs=FS, output="sos"), difference_mv).std()
 
 
-@pytest.mark.parametrize(("method", "least"), [("default", 0.92), ("published", 0.69)])
+@pytest.mark.parametrize(("method", "least"), [("ambula", 0.92), ("published", 0.69)])
 def test_movement_of_each_exercising_subject(method, least):
     shares = []
     for subject, group in groupby(records("exercise"), lambda r: r.path.name[:2]):
@@ -52,7 +52,7 @@ def test_movement_of_each_exercising_subject(method, least):
     assert np.mean(shares) >= least
 
 
-@pytest.mark.parametrize(("method", "least_db"), [("default", 7.8), ("published", 2.2)])
+@pytest.mark.parametrize(("method", "least_db"), [("ambula", 7.8), ("published", 2.2)])
 def test_cleaning_of_electrode_motion(method, least_db):
     gains_db, harm_uv, called_rest = [], [], []
     for number in SCORED:
@@ -79,7 +79,7 @@ def test_the_engines_agree_on_a_real_record():
     )
 
 
-@pytest.mark.parametrize(("method", "least"), [("default", 0.97), ("published", 0)])
+@pytest.mark.parametrize(("method", "least"), [("ambula", 0.97), ("published", 0)])
 def test_real_ventricular_beats_come_through(method, least):
     shares = []
     for number in (105, 116, 119, 205, 228):
@@ -94,7 +94,7 @@ def test_real_ventricular_beats_come_through(method, least):
     assert least <= np.median(shares) <= 1.03
 
 
-@pytest.mark.parametrize(("method", "least"), [("default", 0.97), ("published", 0.1)])
+@pytest.mark.parametrize(("method", "least"), [("ambula", 0.97), ("published", 0.1)])
 def test_a_lasting_st_shift_comes_through(method, least):
     by_beat = []
     for number in SCORED:

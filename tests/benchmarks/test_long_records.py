@@ -32,12 +32,12 @@ def folder(tmp_path_factory):
     """The demo's recording, repeated for a day and for a tenth of one."""
     folder = tmp_path_factory.mktemp("long")
     run_demo("c", folder)
-    signals = (folder / "demo.hea").read_text().partition("\n")[2]
+    signals = (folder / "demo_scg.hea").read_text().partition("\n")[2]
     for name, seconds in (("day", DAY_S), ("tenth", DAY_S // 10)):
         (folder / f"{name}.dat").write_bytes(
-            (folder / "demo.dat").read_bytes() * (seconds // DEMO_S)
+            (folder / "demo_scg.dat").read_bytes() * (seconds // DEMO_S)
         )
-        header = f"{name} 5 250 {250 * seconds}\n{signals.replace('demo.dat', f'{name}.dat')}"
+        header = f"{name} 5 250 {250 * seconds}\n{signals.replace('demo_scg.dat', f'{name}.dat')}"
         (folder / f"{name}.hea").write_text(header)
     yield folder
     shutil.rmtree(folder)

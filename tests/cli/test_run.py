@@ -80,7 +80,11 @@ def test_output_that_cannot_be_written_leaves_the_old_files(record, tmp_path):
 
 def test_the_demo_saves_a_record_that_run_reads(tmp_path):
     assert "0 missed, 0 false" in ambula("demo", "--out", tmp_path).stdout
-    assert ambula("run", tmp_path / "demo", "--out", tmp_path / "again").returncode == 0
+    assert wfdb.rdheader(str(tmp_path / "demo")).sig_name == ["ECG", "ACC_X", "ACC_Y", "ACC_Z"]
+    plain, full = (wfdb.rdrecord(str(tmp_path / name)).p_signal for name in ("demo", "demo_scg"))
+    assert plain.tolist() == full[:, :4].tolist()
+    options = "--movement-model", tmp_path / "demo_model.json", "--out", tmp_path / "again"
+    assert ambula("run", tmp_path / "demo_scg", *options).returncode == 0
     for table in ("beats.csv", "activity.csv", "pep.csv"):
         assert (tmp_path / "again" / table).read_text() == (tmp_path / table).read_text()
     summary = json.loads((tmp_path / "again/summary.json").read_text())

@@ -1,24 +1,20 @@
-"""`run` works in blocks, and gives what the whole-array functions give."""
+"""No result depends on the size of the blocks, nor on whether a signal is held whole."""
 
 from contextlib import ExitStack
-from dataclasses import asdict, astuple
+from dataclasses import asdict, astuple, is_dataclass
 from fractions import Fraction
 
 import numpy as np
 import pytest
 import wfdb
 from scipy.signal import resample_poly
+from scipy.spatial.transform import Rotation
 
 import ambula
 from ambula import series
-from ambula.activity_model import model_table
-from ambula.blockwise import accel as accel_blocks
 from ambula.blockwise.agreement import MotionGrid, compare_in_blocks
-from ambula.blockwise.cancel import cancelled_in_blocks
-from ambula.blockwise.ecg import beats_in_blocks, impact_in_blocks
-from ambula.blockwise.movement import cleaned_in_blocks, movement_in_blocks
-from ambula.blockwise.waves import waves_in_blocks
-from ambula.gaps import bridge
+from ambula.blockwise.ecg import beats_in_blocks
+from ambula.gaps import Gaps, bridge
 from ambula.io.csv_file import write_csv
 from ambula.resampling import resampled
 from ambula.study.simulate import simulate_ecg
@@ -29,10 +25,30 @@ from ambula.study.simulate_scg import simulate_scg
 BLOCK = 1009
 
 
+def use_blocks(patch, samples, small_samples):
+    patch.setattr(series, "BLOCK_SAMPLES", samples)
+    patch.setattr(series, "SMALL_BLOCK_SAMPLES", small_samples)
+
+
 @pytest.fixture(autouse=True)
 def small_blocks(monkeypatch):
-    monkeypatch.setattr(series, "BLOCK_SAMPLES", BLOCK)
-    monkeypatch.setattr(accel_blocks, "_WINDOW_BLOCK_SAMPLES", 211)
+    use_blocks(monkeypatch, BLOCK, 211)
+
+
+def as_in_one_block(function, *arguments, **options):
+    """The result in small blocks, which must be that of a single one."""
+    with pytest.MonkeyPatch.context() as patch:
+        use_blocks(patch, 1 << 30, 1 << 30)
+        want = function(*arguments, **options)
+    found = function(*arguments, **options)
+    np.testing.assert_equal(
+        *(astuple(each) if is_dataclass(each) else each for each in (found, want))
+    )
+    return found
+
+
+def unheld(values):
+    return series.Lazy(len(values), lambda start, stop: values[start:stop], values.shape[1:])
 
 
 def with_gaps(values):
@@ -48,8 +64,16 @@ def with_gaps(values):
     return values
 
 
-def assert_same(found, want):
-    np.testing.assert_equal(astuple(found), astuple(want))
+def test_gaps_are_bridged_by_straight_lines():
+    values = with_gaps(np.random.RandomState(0).randn(5000))
+    values[4000], every = np.inf, np.arange(5000)
+    known = np.isfinite(values)
+    for bridged in map(bridge, (values, unheld(values))):
+        want = np.interp(every, every[known], values[known])
+        assert series.whole(bridged.samples).tolist() == want.tolist()
+        missing = [bridged.gaps.missing(*span) for span in series.spans(5000, 503)]
+        assert np.concatenate(missing).tolist() == (~known).tolist()
+    assert not Gaps.of(~known).missing(3, BLOCK).any()
 
 
 @pytest.mark.parametrize("engine", ["c", "exact", "ideal"])
@@ -57,9 +81,9 @@ def assert_same(found, want):
 def test_beats_and_impact(engine, seconds, fs):
     ecg_mv = with_gaps(simulate_ecg(seconds, fs, ectopic_every=9, motion=[(25, 33, 0.2)]).ecg_mv)
     ecg_mv[4480:5300] = 0.2  # a flat line
-    bridged = bridge(ecg_mv)
-    found = impact_in_blocks(bridged, fs, beats_in_blocks(bridged, fs, engine), "lowrank", engine)
-    assert_same(found, ambula.impact(ecg_mv, fs, method="lowrank", engine=engine))
+    found = as_in_one_block(ambula.impact, ecg_mv, fs, method="lowrank", engine=engine)
+    # In C, an array takes the fused path, and any other series goes stage by stage.
+    assert beats_in_blocks(bridge(unheld(ecg_mv)), fs, engine).tolist() == found.sample.tolist()
 
 
 @pytest.mark.parametrize(
@@ -77,12 +101,10 @@ def test_beats_and_impact(engine, seconds, fs):
 )
 def test_features_activity_and_motion(engine, seconds, fs):
     accel_g = with_gaps(simulate_routine(seconds, fs))
-    up, model = np.array([1.0, 0, 0]), model_table("default")
-    features, activity = accel_blocks.windows_in_blocks(bridge(accel_g), fs, up, model, engine)
-    assert_same(features, ambula.window_features(accel_g, fs, engine=engine))
-    assert_same(activity, ambula.classify_activity(accel_g, fs, engine=engine))
-    motion = series.whole(accel_blocks.motion_in_blocks(bridge(accel_g), fs, engine))
-    assert_same(ambula.Motion(*motion.T), ambula.motion(accel_g, fs, engine=engine))
+    for function in (ambula.window_features, ambula.classify_activity, ambula.motion):
+        as_in_one_block(function, accel_g, fs, engine=engine)
+    turns = Rotation.from_rotvec(np.outer(np.arange(len(accel_g)) / fs, [0, 0, 1])).as_matrix()
+    as_in_one_block(ambula.motion, accel_g, fs, turns, engine=engine)
 
 
 @pytest.mark.parametrize("ratio", [Fraction(1, 5), Fraction(2), Fraction(25, 128)])
@@ -127,24 +149,19 @@ def test_waves_and_cancelling(engine, fs, accel_fs):
         np.arange(len(ecg_mv)) / fs, np.arange(len(accel_g)) / accel_fs, accel_g[:, 0]
     )
     ecg_mv, accel_g[1500:1600] = with_gaps(ecg_mv + 0.4 * artefact_mv), np.nan
-    ecg, beats = bridge(ecg_mv), ambula.detect_beats(ecg_mv, fs)
-    found = waves_in_blocks(ecg, round(fs), beats, engine)
-    assert_same(found, ambula.find_waves(ecg_mv, fs, beats, engine=engine))
-    clean_mv = series.whole(cancelled_in_blocks(ecg, fs, bridge(accel_g), accel_fs, beats, engine))
-    want_mv = ambula.cancel_motion(ecg_mv, fs, accel_g, accel_fs, beats, engine=engine)
-    np.testing.assert_array_equal(clean_mv, want_mv)
+    options = {"beats": ambula.detect_beats(ecg_mv, fs), "engine": engine}
+    as_in_one_block(ambula.find_waves, ecg_mv, fs, **options)
+    clean_mv = as_in_one_block(ambula.cancel_motion, ecg_mv, fs, accel_g, accel_fs, **options)
     assert np.nanstd(clean_mv - ecg_mv) > 0.02
 
 
 @pytest.mark.parametrize("engine", ["c", "exact", "ideal"])
-@pytest.mark.parametrize("method", ["default", "published"])
+@pytest.mark.parametrize("method", ["ambula", "published"])
 def test_movement_and_cleaning(engine, method):
     ecg_mv = with_gaps(simulate_ecg(40, 200, ectopic_every=9, motion=[(17, 40, 0.15)]).ecg_mv)
-    model, ecg, beats = simulated_model(method), bridge(ecg_mv), ambula.detect_beats(ecg_mv, 200)
-    labels = np.array([*model.labels, ""])[movement_in_blocks(model, ecg, 200, beats, engine)]
-    assert labels.tolist() == model.classify(ecg_mv, 200, beats, engine=engine).label.tolist()
-    clean_mv = series.whole(cleaned_in_blocks(model, ecg, 200, beats, engine))
-    np.testing.assert_array_equal(clean_mv, model.clean(ecg_mv, 200, beats, engine=engine))
+    model, beats = simulated_model(method), ambula.detect_beats(ecg_mv, 200)
+    as_in_one_block(model.classify, ecg_mv, 200, beats, engine=engine)
+    clean_mv = as_in_one_block(model.clean, ecg_mv, 200, beats, engine=engine)
     assert np.nanstd(clean_mv - ecg_mv) > 0.02
 
 
@@ -165,7 +182,7 @@ def table(path):
 
 
 def test_every_file_of_a_run(run, tmp_path, monkeypatch):
-    monkeypatch.setattr(series, "BLOCK_SAMPLES", 20_011)
+    use_blocks(monkeypatch, 20_011, 3001)
     truth, model = (
         simulate_ecg(300, 250, ectopic_every=30, motion=[(100, 250, 0.12)]),
         simulated_model(),
@@ -180,7 +197,10 @@ def test_every_file_of_a_run(run, tmp_path, monkeypatch):
     )
     assert sorted(summary["files"]) == sorted(path.name for path in out.iterdir())
 
-    beats, waves = table(out / "beats.csv"), ambula.find_waves(ecg_mv, 250)
+    use_blocks(monkeypatch, 1 << 30, 1 << 30)
+    beats, cleaned = table(out / "beats.csv"), wfdb.rdrecord(str(out / "cleaned"))
+    waves = ambula.find_waves(cleaned.p_signal, 250, ambula.detect_beats(ecg_mv, 250))
+    assert waves.p.tolist() != ambula.find_waves(ecg_mv, 250).p.tolist()
     for column, want in (("sample", waves.r), ("p_sample", waves.p), ("t_sample", waves.t)):
         assert beats[column].tolist() == want.tolist()
     marks = wfdb.rdann(str(out / "beats"), "qrs")
@@ -188,12 +208,18 @@ def test_every_file_of_a_run(run, tmp_path, monkeypatch):
     assert [symbol == "Q" for symbol in marks.symbol] == beats["ectopic"].astype(bool).tolist()
     labels = [line.split(",")[2] for line in (out / "movement.csv").read_text().split()[1:]]
     assert labels == model.classify(ecg_mv, 250).label.tolist()
+    assert (
+        table(out / "activity.csv")["label"].tolist()
+        == ambula.classify_activity(accel_g, 50).label.tolist()
+    )
+    np.testing.assert_allclose(
+        table(out / "motion.csv")["beta_g"], ambula.motion(accel_g, 50).beta, atol=1e-4
+    )
     want_ms = ambula.track_pep(ecg_mv, scg_g, 250).pep_ms
     np.testing.assert_allclose(
         table(out / "pep.csv")["pep_ms"], np.nan_to_num(want_ms, nan=-1), atol=0.0051
     )
 
     want_mv = model.clean(ambula.cancel_motion(ecg_mv, 250, accel_g, 50), 250, waves.r)
-    cleaned = wfdb.rdrecord(str(out / "cleaned"))
     assert (cleaned.fs, cleaned.units, cleaned.sig_name) == (250, ["mV"], ["ecg_mv"])
     np.testing.assert_array_equal(cleaned.p_signal[:, 0], want_mv.round(3))

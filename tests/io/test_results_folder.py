@@ -79,7 +79,7 @@ def test_a_demo_folder_whose_summary_lists_only_tables(run, tmp_path):
     write_files(tmp_path, {**old, "summary.json": json.dumps(summary).encode()})
     made = run_demo("c", tmp_path).files
     assert sorted(run(tmp_path / "demo", out=tmp_path)["files"]) == sorted(
-        {*made} - {"movement.csv"}
+        {*made} - {"movement.csv", "pep.csv"}
     )
 
 

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from ambula import BeatFramer, ideal
-from ambula.ecg_engines import Fixed
+from ambula.frames import Frames
+from ambula.marked_ecg import frames_of
 from ambula.study.simulate import simulate_ecg
 
 
@@ -16,7 +17,8 @@ def marks_at(count, beats, delay=0):
 def test_follows_ideal(fs, bpm, length):
     truth = simulate_ecg(15, fs, bpm=bpm, ectopic_every=5)
     ecg_uv = np.rint(1000 * truth.ecg_mv).astype(int)
-    got = Fixed("exact").beat(ecg_uv, fs, truth.r_samples, length)
+    parts = frames_of([ecg_uv], fs, truth.r_samples, length, "exact")
+    got = Frames(*map(np.concatenate, zip(*parts, strict=True)))
     want = ideal.beat(ecg_uv.astype(float), fs, truth.r_samples, length)
     assert abs(got.points_uv - want.points_uv).max() < (6 if fs == 125 else 3)
     assert abs(got.qrs_uv - want.qrs_uv).max() < 2

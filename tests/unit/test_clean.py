@@ -7,7 +7,7 @@ from ambula.study.simulate_movement import simulated_model
 from support.findings import SHIFT_MV, share_of_wave, st_level_mv, st_shift_mv
 
 FS = 250
-METHODS = ["default", "published"]
+METHODS = ["ambula", "published"]
 
 
 def moving(seconds=90, fs=FS, **options):
@@ -55,7 +55,7 @@ def test_there_are_no_steps_at_the_joins(method):
     assert taken_mv.std() > 0.05
     # At 1 ms a sample, even the steepest slope is small; a step would be as large as the artefact.
     joins = (ecg.r_samples[1:] + ecg.r_samples[:-1])[:, None] // 2 + np.arange(-100, 100)
-    assert abs(np.diff(taken_mv))[slice(None) if method == "default" else joins].max() < 0.03
+    assert abs(np.diff(taken_mv))[slice(None) if method == "ambula" else joins].max() < 0.03
 
 
 def test_only_a_straight_line_is_taken_from_a_qrs():
@@ -85,8 +85,8 @@ def test_a_dropped_beat_stays_dropped_and_keeps_its_p_wave(method):
     p_wave_mv = 0.14 * np.exp(-(((np.arange(len(put_mv))[:, None] - dropped + 39) / 5.5) ** 2) / 2)
     p_kept = 1 + share_of_wave(put_mv, p_wave_mv.sum(axis=1), dropped, FS, 0.23, -0.08)
     print(f"{method}: {invented:.1%} of the dropped beat put back, {p_kept:.0%} of its P wave kept")
-    assert abs(invented) < (0.01 if method == "default" else 0.2)
-    assert method != "default" or p_kept == pytest.approx(1, abs=0.03)
+    assert abs(invented) < (0.01 if method == "ambula" else 0.2)
+    assert method != "ambula" or p_kept == pytest.approx(1, abs=0.03)
 
 
 @pytest.mark.parametrize("sign", [1, -1])

@@ -44,7 +44,7 @@ def test_the_answer_follows_a_change_within_20_s_and_ignores_ectopic_beats():
         }
 
 
-@pytest.mark.parametrize("method", ["default", "published"])
+@pytest.mark.parametrize("method", ["ambula", "published"])
 def test_the_integer_engines_follow_ideal(method):
     ecg = simulate_ecg(120, FS, 6, motion=[(20, 50, 0.04), (70, 100, 0.3)], ectopic_every=11)
     c, exact, ideal = (
@@ -147,7 +147,7 @@ def test_a_saved_model_loads_as_it_was(three, tmp_path):
 
 def test_a_model_of_format_1_opens_whole(tmp_path):
     model = MovementModel.load(STORED)
-    assert (model.labels, model.method, model.length) == (("rest", "moving"), "default", 24)
+    assert (model.labels, model.method, model.length) == (("rest", "moving"), "ambula", 24)
     assert set(model.classify(ecg_of(0.15, 9), FS).label[3:]) == {"moving"}
     assert set(model.classify(ecg_of(0, 9), FS).label[3:]) == {"rest"}
     model.save(tmp_path / "again.json")
@@ -160,7 +160,7 @@ def test_a_model_of_format_1_opens_whole(tmp_path):
         (r'"format": 1', '"format": 2', "needs a newer release"),
         ("movement model", "activity model", "another kind of file"),
         (r"\]\s*\}\s*$", "", "not a usable movement model"),
-        ('"default"', '"best"', "method 'best' is unknown"),
+        ('"ambula"', '"best"', "method 'best' is unknown"),
         ('"moving"', '"rest"', "comes twice"),
         ('"strength"', '"other"', "lacks 'strength'"),
         (r'"mean": \[[^,]*', '"mean": [NaN', "out of range"),

@@ -1,4 +1,4 @@
-"""The public functions for signals too long to hold, with the same results.
+"""What the public functions and `ambula run` both compute, on checked signals of any length.
 
-The `ideal` engine has no streams, so with it these hold the whole signal after all.
+The `ideal` engine has no streams, so it takes the whole signal as one block.
 """

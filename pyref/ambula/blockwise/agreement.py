@@ -7,12 +7,11 @@ import numpy as np
 
 from ..gaps import bridge
 from ..series import Series, Spool, spans
-from ..study.impact_motion import MotionAgreement
+from ..study.impact_motion import GRID_HZ as GRID_HZ
+from ..study.impact_motion import MotionAgreement, enough_beats, impact_on_grid
 from ..trace import Flags, Floats
 
-GRID_HZ = 25
 SMOOTHING_S = 10
-_MIN_BEATS, _GAP_S = 10, 3
 _SPLINE_REACH_BEATS = 40  # a beat's pull on the spline shrinks to about a quarter at each
 _POINTS = 3000
 
@@ -45,7 +44,7 @@ def compare_in_blocks(time_s: Floats, impact_mv: Floats, beta_g: Series) -> Comp
     """None if there are too few beats, or either is constant."""
     from scipy.ndimage import uniform_filter1d
 
-    if len(time_s) < _MIN_BEATS or time_s[-1] - time_s[0] < 1:
+    if not enough_beats(time_s):
         return None
     first, end = (int(np.ceil(each * GRID_HZ)) for each in (time_s[0], time_s[-1]))
     motion, width = bridge(beta_g), SMOOTHING_S * GRID_HZ
@@ -76,12 +75,6 @@ def compare_in_blocks(time_s: Floats, impact_mv: Floats, beta_g: Series) -> Comp
 
 
 def _on_grid(time_s: Floats, impact_mv: Floats, grid_s: Floats) -> tuple[Floats, Flags]:
-    """The impact, and whether there are beats about."""
-    from scipy.interpolate import CubicSpline
-
     low, high = np.searchsorted(time_s, grid_s[[0, -1]])
     near = slice(max(0, low - _SPLINE_REACH_BEATS), high + _SPLINE_REACH_BEATS)
-    times, impacts = time_s[near], impact_mv[near]
-    present = np.diff(times)[(np.searchsorted(times, grid_s) - 1).clip(0, len(times) - 2)] < _GAP_S
-    curve, lines = CubicSpline(times, impacts)(grid_s), np.interp(grid_s, times, impacts)
-    return np.where(present, curve, lines), present
+    return impact_on_grid(time_s[near], impact_mv[near], grid_s)

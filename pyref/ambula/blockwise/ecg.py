@@ -1,96 +1,55 @@
-"""`detect_beats` and `impact`, a block at a time."""
-
-from collections.abc import Iterator
-from typing import Any
+"""The beats of an ECG."""
 
 import numpy as np
 
 from ..declaration import Stage
-from ..ecg import (
-    FLAT_S,
-    FLUSH_S,
-    FrameMeasures,
-    Impact,
-    by_flat_line,
-    check_ecg_range,
-    impact,
-    impact_config,
-    impact_of,
-)
-from ..ecg_engines import COUNTS_PER_MV, find_beats, impact_uv_of, to_counts
-from ..frames import Frames
+from ..ecg_engines import COUNTS_PER_MV, check_ecg_range, engine_named
 from ..gaps import Bridged
-from ..series import Series, blocks, padded, spans, whole
-from ..stages import STAGES
-from ..stages import ecg as stages
-from ..trace import Flags, Ints
+from ..marked_ecg import microvolts
+from ..series import Series, spans
+from ..stages.ecg import QRS
+from ..trace import Flags, Floats, Ints
 from .running_stage import RunningStage
 
+_FLUSH_S = 2.5  # the detector may need this much signal after a beat to report it
+_FLAT_S, _EDGE_S = 2, 0.025
 
-def beats_in_blocks(ecg: Bridged, fs_hz: int, engine: str, stage: Stage = stages.QRS) -> Ints:
+
+def beats_in_blocks(ecg: Bridged, fs_hz: int, engine: str, stage: Stage = QRS) -> Ints:
     check_ecg_range(ecg.largest)
-    ecg_mv, held = ecg.samples, round(FLUSH_S * fs_hz)
-    if engine == "ideal":
-        beats = find_beats(engine, stage, whole(ecg_mv), held, fs_hz)
-    else:
-        detector = RunningStage(engine, stage, fs_hz=fs_hz)
-        found = map(detector.feed, microvolts(padded(ecg_mv, 0, held, "edge"), fs_hz, engine))
-        beats = np.concatenate([each["step"] - each["delay_samples"] for each in found])
+    ecg_mv = ecg.samples
+    if not len(ecg_mv):
+        return np.empty(0, np.int64)
+    beats = _detected(ecg_mv, fs_hz, engine, stage)
     beats = beats[(beats >= 0) & (beats < len(ecg_mv))]
-    keep, margin = ~ecg.gaps.touch(beats, beats + 1), (FLAT_S + 1) * fs_hz
+    keep, margin = ~ecg.gaps.touch(beats, beats + 1), (_FLAT_S + 1) * fs_hz
     for start, stop in spans(len(ecg_mv)):
         first, these = max(0, start - margin), slice(*np.searchsorted(beats, [start, stop]))
-        keep[these] &= ~by_flat_line(ecg_mv[first : stop + margin], beats[these] - first, fs_hz)
+        keep[these] &= ~_by_flat_line(ecg_mv[first : stop + margin], beats[these] - first, fs_hz)
     return beats[keep]
 
 
-def impact_in_blocks(ecg: Bridged, fs_hz: int, beats: Ints, method: Any, engine: str) -> Impact:
-    config = impact_config(method)
+def _detected(ecg_mv: Series, fs_hz: int, engine: str, stage: Stage) -> Ints:
+    held = round(_FLUSH_S * fs_hz)
+    if engine == "c" and isinstance(ecg_mv, np.ndarray):
+        from ..native.detect import detect
+
+        return detect(stage, ecg_mv, held, fs_hz, COUNTS_PER_MV)
+    blocks_uv = microvolts([ecg_mv, np.repeat(ecg_mv[-1:], held)], fs_hz, engine)
     if engine == "ideal":
-        return impact(whole(ecg.given), fs_hz, beats, method, engine="ideal")
-    del config["memory_words"]
-
-    def measure(whole_frames: Flags) -> FrameMeasures:
-        gate = RunningStage(engine, stages.ECTOPIC, fs_hz=fs_hz)
-        tracker = RunningStage(engine, STAGES[f"impact_{method}"], **config)
-        parts, ecg_uv = [], microvolts(ecg.samples, fs_hz, engine, samples_to_last_frame(fs_hz))
-        for these, frames in frames_in_blocks(ecg_uv, fs_hz, beats, config["length"], engine):
-            chosen = frames.select(whole_frames[these])
-            ectopic = gate.feed(chosen.qrs_uv, chosen.rr_samples)["ectopic"].astype(bool)
-            parts.append((ectopic, *impact_uv_of(tracker.feed(chosen.points_uv, ectopic))))
-        flags, impact_uv, residual_uv, settled = map(np.concatenate, zip(*parts, strict=True))
-        return flags, impact_uv, residual_uv, settled
-
-    return impact_of(beats, ecg.gaps, fs_hz, measure)
+        beats: Ints = getattr(engine_named(engine), stage.name)(*blocks_uv, fs_hz)
+        return beats
+    found = map(RunningStage(engine, stage, fs_hz=fs_hz).feed, blocks_uv)
+    return np.concatenate([each["step"] - each["delay_samples"] for each in found])
 
 
-def microvolts(
-    ecg_mv: Series, fs_hz: int, engine: str, held: int = 0, offset_mv: float | None = None
-) -> Iterator[Ints]:
-    """The front end's output, and its last value `held` times more. It first hears `offset_mv`."""
-    front = RunningStage(engine, stages.FRONTEND, fs_hz=fs_hz, counts_per_mv=COUNTS_PER_MV)
-    if offset_mv is not None:
-        front.feed(to_counts(np.array([offset_mv])))
-    for block in blocks(ecg_mv):
-        ecg_uv = front.feed(to_counts(block))["ecg_uv"]
-        yield ecg_uv
-    yield np.full(held, ecg_uv[-1])
-
-
-def frames_in_blocks(
-    blocks_uv: Iterator[Ints], fs_hz: int, beats: Ints, length: int, engine: str
-) -> Iterator[tuple[slice, Frames]]:
-    """Which of the beats come next, and their frames."""
-    framer, start, done = RunningStage(engine, stages.BEAT, fs_hz=fs_hz, length=length), 0, 0
-    for ecg_uv in blocks_uv:
-        marks = np.full(len(ecg_uv), stages.NO_MARK, np.int32)
-        marks[beats[slice(*np.searchsorted(beats, [start, start + len(marks)]))] - start] = 0
-        cut = framer.feed(ecg_uv, marks)
-        these = slice(done, done + len(cut["step"]))
-        yield these, Frames(cut["points_uv"], cut["qrs_uv"], cut["rr_samples"])
-        start, done = start + len(marks), these.stop
-
-
-def samples_to_last_frame(fs_hz: int) -> int:
-    """It ends up to 1 s after the record does."""
-    return fs_hz + stages.BEAT_QUEUE
+def _by_flat_line(ecg_mv: Floats, beats: Ints, fs_hz: int) -> Flags:
+    """A wave that an outage cuts in two can pass for a beat at the outage's edge."""
+    width, reach = _FLAT_S * fs_hz, round(_EDGE_S * fs_hz)
+    flat, last = np.zeros(len(beats), bool), len(ecg_mv) - 1
+    for starts in (beats - reach - width, beats + reach):
+        within = (starts >= 0) & (starts + width < len(ecg_mv))
+        ends_agree = ecg_mv[starts.clip(0, last)] == ecg_mv[(starts + width).clip(0, last)]
+        for index in np.flatnonzero(within & ends_agree):
+            flat[index] |= np.ptp(ecg_mv[starts[index] : starts[index] + width + 1]) == 0
+    return flat

@@ -10,19 +10,23 @@ import numpy as np
 
 from .. import __version__
 from ..accel_input import accel_rate, rate_ratio, up_vector
-from ..accelerometer import Activity, WindowFeatures
+from ..accelerometer import Activity, WindowFeatures, activity_of, features_of
 from ..activity_model import model_table
 from ..blockwise.accel import motion_in_blocks, windows_in_blocks
 from ..blockwise.agreement import MotionGrid, compare_in_blocks
 from ..blockwise.cancel import cancelled_in_blocks
-from ..blockwise.ecg import beats_in_blocks, impact_in_blocks
+from ..blockwise.ecg import beats_in_blocks
+from ..blockwise.impact import impact_in_blocks
 from ..blockwise.movement import cleaned_in_blocks, movement_in_blocks
 from ..blockwise.waves import waves_in_blocks
-from ..ecg import ecg_rate_hz
+from ..cancel_input import AlignedAccel
+from ..ecg import FORGETTING, Impact, ecg_rate_hz, impact_config
 from ..gaps import Bridged, bridge
+from ..movement_model import classes_of
 from ..scg import Pep, PepRun
 from ..series import Lazy, Series, filled, row_shape, spans, spooled
-from ..trace import Floats
+from ..trace import Floats, Ints
+from ..waves import Waves
 from . import results_folder as names
 from . import tables
 from .annotations import write_annotations
@@ -79,9 +83,7 @@ class _Run:
         stored, staged, found = self._stored, self._staged, Findings(self._stored)
         accel = self._bridged(staged.accel) if staged.accel else None
         if stored.ecg and staged.ecg:
-            ecg = self._bridged(staged.ecg)
-            found.ecg = self._ecg(stored.ecg, replace(staged.ecg, samples=ecg.given), ecg)
-            self._clean(found.ecg, ecg, accel)
+            found.ecg = self._ecg(stored.ecg, staged.ecg, accel)
         if stored.accel and accel:
             found.accel = self._accel(stored.accel, accel)
         if found.ecg and found.accel:
@@ -92,64 +94,77 @@ class _Run:
             found.pep = self._pep(found.ecg.staged, staged.scg)
         return found
 
-    def _bridged(self, track: Track) -> Bridged:
-        """Whatever reads it from then on moves the progress bar."""
-        samples, self.doing = track.samples, "Reading"
+    def _watched(self, samples: Series) -> Series:
+        """Whatever reads it moves the progress bar."""
 
         def read(start: int, stop: int) -> Floats:
             self._progress(self.doing, start / len(samples))
             return samples[start:stop]
 
-        bridged = bridge(Lazy(len(samples), read, row_shape(samples)))
-        if (share := bridged.gaps.samples / len(samples)) >= _MOSTLY_MISSING:
+        return Lazy(len(samples), read, row_shape(samples))
+
+    def _bridged(self, track: Track) -> Bridged:
+        self.doing = "Reading"
+        bridged = bridge(self._watched(track.samples))
+        if (share := bridged.gaps.samples / len(track.samples)) >= _MOSTLY_MISSING:
             warnings.warn(f"{share:.0%} of the samples of {track.name} are missing", stacklevel=2)
         return bridged
 
-    def _ecg(self, stored: Track, staged: Track, ecg: Bridged) -> EcgFindings:
-        engine, fs_hz = self._options.engine, ecg_rate_hz(staged.fs)
+    def _ecg(self, stored: Track, staged: Track, accel: Bridged | None) -> EcgFindings:
+        engine, method, ecg = self._options.engine, self._options.method, self._bridged(staged)
+        staged, fs_hz = replace(staged, samples=ecg.given), ecg_rate_hz(staged.fs)
         self.doing = "Finding beats"
         beats = beats_in_blocks(ecg, fs_hz, engine)
         if not len(beats):
             warnings.warn(f"no beats were found in {stored.name}", stacklevel=2)
         self.doing = "Measuring impact"
-        impact = impact_in_blocks(ecg, fs_hz, beats, self._options.method, engine)
+        settings = method, impact_config(method), FORGETTING
+        impact = Impact(beats, *impact_in_blocks(ecg, fs_hz, beats, *settings, engine))
+        self.doing = "Cleaning"
+        clean_mv, by = self._clean(replace(staged, scaling=stored.scaling), ecg, accel, beats)
         self.doing = "Finding P and T"
-        waves = waves_in_blocks(ecg, fs_hz, beats, engine)
+        best = ecg if clean_mv is None else bridge(self._watched(clean_mv))
+        waves = Waves(beats, *waves_in_blocks(best, fs_hz, beats, engine))
         gaps = ecg.gaps if stored.fs == staged.fs else bridge(stored.samples).gaps
-        found = EcgFindings(stored, staged, gaps.samples, impact, waves)
+        found = EcgFindings(stored, staged, gaps.samples, impact, waves, clean_mv, by)
         write_csv(self._out / names.BEATS, [tables.beats_table(found)])
         marks = found.stored_samples(beats)
         write_annotations(self._out / names.MARKS, marks, impact.ectopic, stored.fs)
         if model := self._options.movement_model:
             self.doing = "Recognising movement"
-            found.movement = movement_in_blocks(model, ecg, fs_hz, beats, engine)
+            found.movement = movement_in_blocks(classes_of(model), ecg, fs_hz, beats, engine)
             found.movement_labels = model.labels
             write_csv(self._out / names.MOVEMENT, [tables.movement_table(found)])
         return found
 
-    def _clean(self, found: EcgFindings, ecg: Bridged, accel: Bridged | None) -> None:
-        engine, model, self.doing = self._options.engine, self._options.movement_model, "Cleaning"
-        fs, beats, clean_mv = found.staged.fs, found.beats.sample, ecg.given
+    def _clean(
+        self, track: Track, ecg: Bridged, accel: Bridged | None, beats: Ints
+    ) -> tuple[Series | None, list[str]]:
+        """The cleaned ECG as it was written, if there is one, and what cleaned it."""
+        engine, model = self._options.engine, self._options.movement_model
+        fs_hz, clean_mv, by = ecg_rate_hz(track.fs), ecg.given, []
         if accel and self._stored.accel:
-            clean_mv = cancelled_in_blocks(ecg, fs, accel, self._stored.accel.fs, beats, engine)
-            found.cleaned_by.append("accelerometer")
+            aligned = AlignedAccel(accel, self._stored.accel.fs, len(clean_mv), track.fs)
+            clean_mv = cancelled_in_blocks(ecg, fs_hz, aligned, beats, engine)
+            by.append("accelerometer")
         if model:
             left = bridge(spooled(clean_mv, self._cleanup)) if accel else ecg
-            clean_mv = cleaned_in_blocks(model, left, ecg_rate_hz(fs), beats, engine)
-            found.cleaned_by.append("movement model")
-        if found.cleaned_by:
-            cleaned = replace(found.staged, samples=clean_mv, scaling=found.stored.scaling)
-            bits = 16 if ecg.largest < _SHORT_RANGE_MV else 32
-            note = f"Cleaned by ambula {__version__} with the {' and the '.join(found.cleaned_by)}"
-            found.cleaned_mv = write_record(self._out / names.CLEANED[0], [cleaned], bits, note)
+            clean_mv = cleaned_in_blocks(classes_of(model), left, fs_hz, beats, engine)
+            by.append("movement model")
+        if not by:
+            return None, by
+        cleaned = replace(track, samples=clean_mv)
+        bits = 16 if ecg.largest < _SHORT_RANGE_MV else 32
+        note = f"Cleaned by ambula {__version__} with the {' and the '.join(by)}"
+        return write_record(self._out / names.CLEANED[0], [cleaned], bits, note), by
 
     def _accel(self, stored: Track, bridged: Bridged) -> AccelFindings:
         options, fs = self._options, accel_rate(stored.fs)
         self.doing = "Naming the activity"
-        model = model_table(options.activity_model)
-        features, activity = windows_in_blocks(
-            bridged, fs, up_vector(options.up), model, options.engine
-        )
+        windows = windows_in_blocks(bridged, fs, up_vector(options.up), options.engine)
+        features = features_of(*windows)
+        activity = activity_of(*windows, model_table(options.activity_model), options.engine)
+        del windows
         _check_up(features, activity)
         write_csv(self._out / names.ACCEL, [tables.accel_table(features)])
         write_csv(self._out / names.ACTIVITY, [tables.activity_table(activity)])

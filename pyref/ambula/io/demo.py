@@ -18,7 +18,7 @@ from .analysis import analyse
 from .notes import noting
 from .read_options import ReadOptions
 from .reading import open_recording
-from .results_folder import DEMO_MODEL, DEMO_RECORD, DEMO_TITLE, results_in
+from .results_folder import DEMO_MODEL, DEMO_RECORD, DEMO_SCG_RECORD, DEMO_TITLE, results_in
 from .run_plan import Options, result_names
 from .signals import Scaling, Track
 from .summary import Summary
@@ -76,10 +76,13 @@ def run_demo(engine: str, out: Path | None) -> Demo:
     with ExitStack() as cleanup:
         notes = cleanup.enter_context(noting())
         scratch = Path(cleanup.enter_context(tempfile.TemporaryDirectory()))
-        write_record(scratch / DEMO_RECORD[0], [ecg, *axes, chest], note="Simulated by ambula demo")
+        # Programs take every channel of `demo` after the first for an axis, so it has no SCG.
+        full, note = scratch / DEMO_SCG_RECORD[0], "Simulated by ambula demo"
+        write_record(scratch / DEMO_RECORD[0], [ecg, *axes], note=note)
+        write_record(full, [ecg, *axes, chest], note=note)
         simulated_model().save(scratch / DEMO_MODEL)
-        opened = cleanup.enter_context(open_recording(scratch / DEMO_RECORD[0], ReadOptions()))
-        inputs = [*DEMO_RECORD, DEMO_MODEL]
+        opened = cleanup.enter_context(open_recording(full, ReadOptions()))
+        inputs = [*DEMO_RECORD, *DEMO_SCG_RECORD, DEMO_MODEL]
         names = [*inputs, *result_names(opened, options)]
         draft = cleanup.enter_context(results_in(out or scratch / "results", names))
         for name in inputs:

@@ -1,6 +1,6 @@
 """What `ambula run` has found in a recording, for the tables, the summary and the report."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from ..accelerometer import Activity, WindowFeatures
 from ..blockwise.agreement import Comparison
@@ -20,11 +20,11 @@ class EcgFindings:
     staged: Track  # as the stages saw it
     missing_samples: int
     beats: Impact
-    waves: Waves
+    waves: Waves  # of the cleaned ECG, if there is one
+    cleaned_mv: Series | None
+    cleaned_by: list[str]
     movement: Ints | None = None  # indices of `movement_labels`, or -1
     movement_labels: tuple[str, ...] = ()
-    cleaned_mv: Series | None = None
-    cleaned_by: list[str] = field(default_factory=list)
 
     @property
     def suffix(self) -> str:

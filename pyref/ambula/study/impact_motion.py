@@ -8,10 +8,11 @@ from numpy.typing import ArrayLike
 from .. import arguments
 from ..accel_input import accel_rate
 from ..errors import InputError
-from ..trace import Floats
+from ..gaps import bridge
+from ..trace import Flags, Floats
 
-_GRID_HZ = 25  # the paper's
-_MIN_BEATS = 10
+GRID_HZ = 25  # the paper's
+_MIN_BEATS, _GAP_S = 10, 3
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,21 @@ def usable_beats(time_s: ArrayLike, impact_mv: ArrayLike) -> tuple[Floats, Float
     return times[np.isfinite(impacts)], impacts[np.isfinite(impacts)]
 
 
+def enough_beats(time_s: Floats) -> bool:
+    return len(time_s) >= _MIN_BEATS and time_s[-1] - time_s[0] >= 1
+
+
+def impact_on_grid(time_s: Floats, impact_mv: Floats, grid_s: Floats) -> tuple[Floats, Flags]:
+    """The impact, and whether there are beats about."""
+    from scipy.interpolate import CubicSpline
+
+    interval = (np.searchsorted(time_s, grid_s) - 1).clip(0, len(time_s) - 2)
+    present = np.diff(time_s)[interval] < _GAP_S
+    # The spline would swing wildly across a gap, where there is nothing to compare anyway.
+    curve, lines = CubicSpline(time_s, impact_mv)(grid_s), np.interp(grid_s, time_s, impact_mv)
+    return np.where(present, curve, lines), present
+
+
 def compare_with_motion(
     time_s: ArrayLike,
     impact_mv: ArrayLike,
@@ -46,32 +62,22 @@ def compare_with_motion(
     Use `max_delay_s=0` if both share a clock. `smoothing_s` averages both first: a single beat's
     impact is noisy, and β swings within every step.
     """
-    from scipy.interpolate import CubicSpline
     from scipy.ndimage import uniform_filter1d
     from scipy.signal import correlate, correlation_lags
 
     times, impacts = usable_beats(time_s, impact_mv)
     beta, fs = arguments.one_channel("beta_g", beta_g), accel_rate(accel_fs)
-    max_lag = arguments.number("max_delay_s", max_delay_s, 0, 86400) * _GRID_HZ
-    width = max(1, round(arguments.number("smoothing_s", smoothing_s, 0, 3600) * _GRID_HZ))
-    known = np.flatnonzero(np.isfinite(beta))
-    if len(times) < _MIN_BEATS or len(known) < fs or times[-1] - times[0] < 1:
+    max_lag = arguments.number("max_delay_s", max_delay_s, 0, 86400) * GRID_HZ
+    width = max(1, round(arguments.number("smoothing_s", smoothing_s, 0, 3600) * GRID_HZ))
+    if not enough_beats(times) or np.isfinite(beta).sum() < fs:
         raise InputError(f"comparing impact with motion needs {_MIN_BEATS} beats and 1 s of both")
 
-    first = int(np.ceil(times[0] * _GRID_HZ))
-    impact_grid_s = np.arange(first, times[-1] * _GRID_HZ) / _GRID_HZ
-    # The spline would swing wildly across a gap, where there is nothing to compare anyway.
-    present = (
-        np.diff(times)[(np.searchsorted(times, impact_grid_s) - 1).clip(0, len(times) - 2)] < 3
+    first = int(np.ceil(times[0] * GRID_HZ))
+    impact, present = impact_on_grid(
+        times, impacts, np.arange(first, times[-1] * GRID_HZ) / GRID_HZ
     )
-    impact = np.where(
-        present,
-        CubicSpline(times, impacts)(impact_grid_s),
-        np.interp(impact_grid_s, times, impacts),
-    )
-    samples = np.arange(0, len(beta), fs / _GRID_HZ).astype(int)
-    bridged = np.interp(np.arange(len(beta)), known, beta[known])
-    motion = uniform_filter1d(bridged, round(fs / _GRID_HZ))[samples]
+    samples = np.arange(0, len(beta), fs / GRID_HZ).astype(int)
+    motion = uniform_filter1d(bridge(beta).samples[:], round(fs / GRID_HZ))[samples]
     x, y = uniform_filter1d(motion, width), uniform_filter1d(impact, width)
 
     # Pearson's sums over the overlap, for every lag at once.
@@ -98,7 +104,7 @@ def compare_with_motion(
     )
     best = int(rho.argmax())
     slope = covariance[best] / variance_x[best]
-    delay_s = lags[allowed][best] / _GRID_HZ
+    delay_s = lags[allowed][best] / GRID_HZ
     return MotionAgreement(
         *map(float, (delay_s, rho[best], slope, mean_y[best] - slope * mean_x[best]))
     )

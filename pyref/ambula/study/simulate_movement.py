@@ -1,8 +1,8 @@
 """A movement model fitted on simulated ECGs, for vectors, budgets and the demo."""
 
 from functools import cache
-from typing import Literal
 
+from ..methods import MethodName
 from ..movement_model import MovementModel
 from .simulate import simulate_ecg
 
@@ -11,7 +11,7 @@ _FS_HZ, _SECONDS = 250, 60
 
 @cache
 def simulated_model(
-    method: Literal["default", "published"] = "default",
+    method: MethodName = "ambula",
     length: int | None = None,
     components: int | None = None,
 ) -> MovementModel:
