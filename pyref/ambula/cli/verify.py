@@ -1,6 +1,7 @@
 """`verify`."""
 
 import json
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -8,17 +9,45 @@ import typer
 
 from .. import resources
 from ..errors import InputError
+from ..files import write_files
+from ..stages import STAGES
 from .options import BOARD_HELP, Accel, Ecg, Json, Portable, Source
 from .progress import progress
 
 if TYPE_CHECKING:
+    from ..proof.vector import Vector
     from ..target.verify import Verdict
+
+_BAUD = 115200
+_TIMEOUT_S = 10
+_MAX_TIMEOUT_S = 86400
 
 
 def verify(
     board: Annotated[
         str | None,
         typer.Option(metavar="B", help=f"{BOARD_HELP}, or host. Default: the cffi module."),
+    ] = None,
+    command: Annotated[
+        str | None,
+        typer.Option("--exec", metavar="CMD", help="Test your port: a program, on its stdio."),
+    ] = None,
+    serial: Annotated[
+        str | None, typer.Option(metavar="PORT", help="Test your port: a board on a serial line.")
+    ] = None,
+    baud: Annotated[
+        int | None, typer.Option(metavar="N", help=f"For --serial. Default: {_BAUD}.")
+    ] = None,
+    timeout: Annotated[
+        float | None,
+        typer.Option(metavar="S", help=f"Seconds for a port to answer. Default: {_TIMEOUT_S}."),
+    ] = None,
+    stages: Annotated[
+        str | None, typer.Option(metavar="A,B", help="Only these stages; each must be verified.")
+    ] = None,
+    write_device: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Write the C file that a port needs, and stop."),
     ] = None,
     record: Annotated[
         Path | None,
@@ -31,56 +60,140 @@ def verify(
     ] = None,
     source: Source = None,
     portable: Portable = False,
+    junit: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Also write the result as JUnit XML.")
+    ] = None,
     as_json: Json = False,
 ) -> None:
-    """Check the C core against the exact engine, bit for bit."""
-    from ..io.wfdb_record import Record
-    from ..proof.chains import chains_of
-    from ..proof.store import load_vectors
-    from ..proof.vector import Vector
-    from ..target.boards import load_board
-    from ..target.firmware import build_core
-    from ..target.verify import verify_board, verify_module
+    """Check the C core, or your port of it, against the exact engine, bit for bit."""
+    from ..target.junit import junit_xml
 
+    is_port = command is not None or serial is not None
+    if sum(choice is not None for choice in (board, command, serial, write_device)) > 1:
+        raise InputError("give only one of --board, --exec, --serial and --write-device")
     if record and vectors:
         raise InputError("give --record or --vectors, not both")
     if source and not board:
         raise InputError("--source needs --board; `--board host` runs it on this computer")
+    if portable and (is_port or write_device):
+        raise InputError("--portable does not reach a port: build that with -DAMB_PORTABLE")
+    if write_device and (junit or as_json):
+        raise InputError("--write-device verifies nothing, so it takes no --junit or --json")
+    if baud is not None and (serial is None or baud <= 0):
+        raise InputError("--baud needs --serial, and must be above 0")
+    if timeout is not None and not (is_port and 0 < timeout <= _MAX_TIMEOUT_S):
+        raise InputError(
+            f"--timeout needs --exec or --serial, and must be above 0 and at most {_MAX_TIMEOUT_S}"
+        )
+    if junit and junit.is_dir():
+        raise InputError(f"cannot write {junit}: it is a folder")
+    named = _stage_names(stages)
+    cases = _cases(record, ecg, accel, vectors, named)
 
-    def cases() -> list[Vector]:
-        if record is None:
-            return load_vectors(vectors or resources.VECTORS)
-        return chains_of(record.name, Record(record).signals(ecg, accel))
-
-    if board is None:
-        verdict = verify_module(cases())
+    if write_device:
+        _write_device(write_device, cases)
+        return
+    if is_port:
+        verdict = _on_port(cases, command, serial or "", baud or _BAUD, timeout or _TIMEOUT_S)
     else:
-        with build_core(load_board(board), source, portable) as firmware:
-            chosen = cases()
-            with progress(f"Replaying on {board}", len(chosen)) as advance:
-                verdict = verify_board(chosen, firmware, advance)
-    _print_verdict(verdict, as_json)
-    if verdict.failed or not verdict.passed:
+        verdict = _on_core(cases, board, source, portable)
+    verdict.require_evidence(cases, named)
+    print(json.dumps(_report(verdict), indent=2) if as_json else _summary(verdict))
+    if junit:
+        write_files(junit.parent, {junit.name: junit_xml(verdict)})
+    if verdict.failed:
         raise typer.Exit(1)
 
 
-def _print_verdict(verdict: "Verdict", as_json: bool) -> None:
-    if as_json:
-        report = {
-            "passed": len(verdict.passed),
-            "failed": len(verdict.failed),
-            "target": verdict.target,
-            "kernels": verdict.kernels,
-            "failures": verdict.failed,
-            "not_fitting": verdict.not_fitting,
-        }
-        print(json.dumps(report, indent=2))
-        return
-    for message in verdict.failed.values():
-        print(message)
-    for name, reason in verdict.not_fitting.items():
-        print(f"{name} does not fit: {reason}")
-    print(
-        f"{verdict.target} with {verdict.kernels} kernels: {len(verdict.passed)} passed, "
-        f"{len(verdict.failed)} failed, {len(verdict.not_fitting)} did not fit"
+def _stage_names(stages: str | None) -> list[str]:
+    names = [] if stages is None else [name.strip() for name in stages.split(",")]
+    for name in names:
+        if name not in STAGES:
+            raise InputError(f"there is no stage {name!r}; choose from {', '.join(STAGES)}")
+    return names
+
+
+def _cases(
+    record: Path | None, ecg: str | None, accel: str | None, folder: Path | None, named: list[str]
+) -> list["Vector"]:
+    from ..io.wfdb_record import Record
+    from ..proof.chains import chains_of
+    from ..proof.store import load_vectors
+
+    if record is None:
+        found = load_vectors(folder or resources.VECTORS)
+    else:
+        found = chains_of(record.name, Record(record).signals(ecg, accel))
+    for name in named:
+        if not any(vector.stage == name for vector in found):
+            raise InputError(f"{record or folder} has nothing for the stage {name}")
+    return [vector for vector in found if not named or vector.stage in named]
+
+
+def _write_device(path: Path, cases: list["Vector"]) -> None:
+    from ..target.device_file import device_source
+
+    stages = {vector.stage: vector.current_stage() for vector in cases}
+    text = device_source(list(stages.values()), vectors=cases)
+    write_files(path.parent, {path.name: text.encode()})
+    print(f"Wrote {path} for {', '.join(stages)}. The core is in {resources.CSRC}", file=sys.stderr)
+
+
+def _on_core(
+    cases: list["Vector"], board: str | None, source: Path | None, portable: bool
+) -> "Verdict":
+    from ..target.boards import load_board
+    from ..target.firmware import build_core
+    from ..target.verify import verify_board, verify_module
+
+    if board is None:
+        return verify_module(cases)
+    with (
+        build_core(load_board(board), source, portable) as firmware,
+        progress(f"Replaying on {board}", len(cases)) as advance,
+    ):
+        return verify_board(cases, firmware, advance)
+
+
+def _on_port(
+    cases: list["Vector"], command: str | None, serial: str, baud: int, timeout_s: float
+) -> "Verdict":
+    from ..target.links import program_link, serial_link
+    from ..target.verify import verify_port
+
+    with (
+        serial_link(serial, baud, timeout_s) if command is None else program_link(command) as link,
+        progress("Replaying on the port", len(cases)) as advance,
+    ):
+        return verify_port(cases, link, command or serial, timeout_s, advance)
+
+
+def _report(verdict: "Verdict") -> dict[str, object]:
+    return {
+        "passed": len(verdict.passed),
+        "failed": len(verdict.failed),
+        "target": verdict.target,
+        "kernels": verdict.kernels,
+        "failures": verdict.failed,
+        "not_fitting": verdict.not_fitting,
+        "absent": verdict.absent,
+        "not_run": verdict.not_run,
+        "without_taps": verdict.without_taps,
+    }
+
+
+def _summary(verdict: "Verdict") -> str:
+    lines = list(verdict.failed.values())
+    lines += [f"{name} does not fit: {reason}" for name, reason in verdict.not_fitting.items()]
+    if absent := dict.fromkeys(name.partition("/")[0] for name in verdict.absent):
+        lines.append(f"not in the port, so not verified: {', '.join(absent)}")
+    if verdict.without_taps:
+        lines.append(f"no taps, so compared on outputs: {', '.join(verdict.without_taps)}")
+    kernels = "" if verdict.kernels == "unknown" else f" with {verdict.kernels} kernels"
+    lines.append(
+        f"{verdict.target}{kernels}: {len(verdict.passed)} passed, {len(verdict.failed)} failed, "
+        f"{len(verdict.not_fitting)} did not fit"
+        + (f", {len(verdict.absent)} absent" if verdict.absent else "")
+        + (f", {len(verdict.not_run)} not run" if verdict.not_run else "")
     )
+    return "\n".join(lines)

@@ -1,4 +1,4 @@
-"""Replays vectors through the C core, on the host or on a board, and says where it differs."""
+"""Replays vectors through the C core, on the host, a board or a port, and says where it differs."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -6,15 +6,39 @@ from dataclasses import dataclass, field
 from ..proof.compare import first_difference
 from ..proof.vector import Vector
 from .firmware import DoesNotFit, Firmware, in_parallel
+from .framing import Conversation
+from .links import Link, PortFault
+from .port import open_stage, run_vector
 
 
 @dataclass
 class Verdict:
     target: str
-    kernels: str = "portable"
+    kernels: str = "portable"  # or "tuned"; a port's are "unknown"
     passed: list[str] = field(default_factory=list)
     failed: dict[str, str] = field(default_factory=dict)
     not_fitting: dict[str, str] = field(default_factory=dict)
+    absent: dict[str, str] = field(default_factory=dict)
+    not_run: dict[str, str] = field(default_factory=dict)
+    without_taps: list[str] = field(default_factory=list)  # stages
+
+    @property
+    def skipped(self) -> dict[str, str]:
+        not_fitting = {name: f"does not fit: {why}" for name, why in self.not_fitting.items()}
+        return {**not_fitting, **self.absent, **self.not_run}
+
+    def require_evidence(self, vectors: Sequence[Vector], stages: Sequence[str] = ()) -> None:
+        """Fail if nothing was verified, or nothing of one of `stages`.
+
+        To refuse bad settings is not enough, where there were samples to try.
+        """
+        for stage in stages or [""]:
+            chosen = [vector for vector in vectors if stage in ("", vector.stage)]
+            telling = [vector for vector in chosen if not vector.status] or chosen
+            tried = {*self.passed, *self.failed, *self.not_run}
+            if not any(vector.name in tried for vector in telling):
+                why = f": {self.skipped[telling[0].name]}" if telling else ""
+                self.record(stage or "everything", f"nothing was verified{why}")
 
     def record(self, name: str, difference: str) -> None:
         if difference:
@@ -58,3 +82,50 @@ def verify_board(
         else:
             verdict.record(vector.name, outcome)
     return verdict
+
+
+def verify_port(
+    vectors: Sequence[Vector],
+    link: Link,
+    target: str,
+    timeout_s: float,
+    on_done: Callable[[], None] = lambda: None,
+) -> Verdict:
+    """Ends at the first breach of the protocol, so that a dead port costs one time-out."""
+    verdict, port = Verdict(target, "unknown"), Conversation(link, timeout_s)
+    name, left = "hello", list(vectors)
+    try:
+        port.greet()
+        while left:
+            vector = left.pop(0)
+            name = vector.name
+            _replay_on_port(vector, port, verdict)
+            on_done()
+    except PortFault as fault:
+        verdict.record(name, str(fault))
+        verdict.not_run = {vector.name: f"the port failed at {name}" for vector in left}
+    return verdict
+
+
+def _replay_on_port(vector: Vector, port: Conversation, verdict: Verdict) -> None:
+    stage = vector.current_stage()
+    offer = open_stage(port, stage)
+    if offer is None:
+        verdict.absent[vector.name] = f"the port has no stage {stage.name}"
+        return
+    if offer.revision != stage.revision:
+        difference = f"it has revision {offer.revision} of {stage.name}, not {stage.revision}"
+        verdict.record(vector.name, difference)
+        return
+    if stage.taps and not offer.has_taps and stage.name not in verdict.without_taps:
+        verdict.without_taps.append(stage.name)
+    try:
+        run = run_vector(port, vector, offer.has_taps)
+    except DoesNotFit as too_large:
+        verdict.not_fitting[vector.name] = str(too_large)
+        return
+    difference = first_difference(vector, run.status, run.trace, if_short="")
+    if run.fault:
+        agreed = f"{run.fault}; all before that agrees" if len(run.trace.taps) else run.fault
+        raise PortFault(f"{difference}\n  later, {run.fault}" if difference else agreed)
+    verdict.record(vector.name, difference)
