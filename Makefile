@@ -13,7 +13,8 @@ test: cross-tools .venv/.test build
 	$(BIN)/pytest -n auto --dist worksteal --ignore tests/benchmarks -m 'not long' $(PYTEST_FLAGS)
 
 test-long: cross-tools .venv/.test build
-	$(BIN)/pytest -m long $(PYTEST_FLAGS)
+	PYTHON=$(PYTHON) scripts/install-packages long
+	$(BIN)/pytest -n auto --dist worksteal -m long $(PYTEST_FLAGS)
 
 build: .venv/.built
 
