@@ -63,16 +63,16 @@ AMB_INLINE int16_t filter_sample(amb_accel_axis *axis, int16_t counts)
      * small part of the way to the input, so it keeps within the input's range. */
     int16_t high_passed =
         saturating_difference(counts, (int16_t)((uint32_t)axis->baseline_q16 >> 16));
-    axis->baseline_q16 += amb_mul16(high_passed, HIGH_PASS_Q16);
+    axis->baseline_q16 = AMB_WRAP32(axis->baseline_q16, +, amb_mul16(high_passed, HIGH_PASS_Q16));
 
     int16_t before = axis->high_passed, motion = axis->motion;
     axis->high_passed = high_passed;
     if ((biased(high_passed) | biased(before) | biased(motion)) >= 16384u) {
         axis->motion = wide_low_pass(high_passed, before, motion);
-        return (int16_t)((high_passed & before) + ((high_passed ^ before) >> 1));
+        return AMB_WRAP16(high_passed & before, +, (high_passed ^ before) >> 1);
     }
-    int16_t sum = (int16_t)(high_passed + before), pair = sum >> 1;
-    axis->motion = (int16_t)((sum + pair - motion + 1) >> 1);
+    int16_t sum = AMB_WRAP16(high_passed, +, before), pair = sum >> 1;
+    axis->motion = AMB_WRAP16(AMB_WRAP16(sum, +, pair + 1), -, motion) >> 1;
     return pair;
 }
 
@@ -100,8 +100,8 @@ static AMB_NOINLINE void filter_posture(amb_accel *state)
     for (uint8_t i = 0; i < 3; i++, axis++) {
         /* Range: the taps' magnitudes add up to less than 2. */
         int32_t sum = amb_dot16(&axis->ticks[state->oldest_tick], state->posture_taps_q14,
-                                AMB_ACCEL_POSTURE_TAPS) +
-                      8192;
+                                AMB_ACCEL_POSTURE_TAPS);
+        sum = AMB_WRAP32(sum, +, 8192);
         posture[i] = amb_floor14(sum);
         if (biased((int16_t)(sum >> 16)) >= 16384u) {
             posture[i] = sum < 0 ? INT16_MIN : INT16_MAX;
@@ -110,7 +110,7 @@ static AMB_NOINLINE void filter_posture(amb_accel *state)
         axis->posture_sums[0] += posture[i];
     }
     int32_t upward_q14 = amb_dot16(posture, state->up_q14, 3); /* within 2^30, so four fit */
-    state->hops[0].dc_q14 += (uint32_t)(upward_q14 < 0 ? -upward_q14 : upward_q14);
+    state->hops[0].dc_q14 += upward_q14 < 0 ? 0 - (uint32_t)upward_q14 : (uint32_t)upward_q14;
 }
 
 static void finish_tick(amb_accel *state, uint8_t index)

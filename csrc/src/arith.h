@@ -29,6 +29,11 @@ AMB_INLINE int16_t amb_clamp16(int16_t value, int16_t low, int16_t high)
     return value > high ? high : value;
 }
 
+/* Wrapping arithmetic, for where the range argument beside it is beyond the prover. The result is
+ * then defined, and the same for every width of int, even if that argument were wrong. */
+#define AMB_WRAP16(a, op, b) ((int16_t)(uint16_t)((unsigned)(a)op(unsigned)(b)))
+#define AMB_WRAP32(a, op, b) ((int32_t)((uint32_t)(a)op(uint32_t)(b)))
+
 /* Exact, -32768 included. */
 AMB_INLINE uint16_t amb_abs16(int16_t value)
 {

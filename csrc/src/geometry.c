@@ -19,7 +19,7 @@ bool amb_make_unit3(int16_t *vector)
     }
     int16_t inverse_q14 = (int16_t)(((1UL << 28) - 1) / amb_sqrt32(energy)); /* below 2 */
     for (uint8_t i = 0; i < 3; i++) {
-        vector[i] = amb_round14(amb_mul16((int16_t)(vector[i] * gain), inverse_q14));
+        vector[i] = amb_round14(amb_mul16(AMB_WRAP16(vector[i], *, gain), inverse_q14));
     }
     return true;
 }
@@ -27,7 +27,8 @@ bool amb_make_unit3(int16_t *vector)
 /* atan t = t (45 + (1 - t) (14.02 + 3.80 t)) degrees, for t = low / high from 0 to 1. */
 static uint16_t arctangent_deg_q6(uint16_t low, uint16_t high)
 {
-    int16_t t = (int16_t)((uint32_t)amb_mul16((int16_t)low, AMB_ONE_Q14) / (high + 1u));
+    int16_t t = (int16_t)((uint32_t)amb_mul16((int16_t)low, AMB_ONE_Q14) / (high + UINT32_C(1)));
+    t = amb_clamp16(t, 0, AMB_ONE_Q14);
     int16_t bulge = (int16_t)(897 + amb_round14(amb_mul16(t, 243)));
     bulge = amb_round14(amb_mul16((int16_t)(AMB_ONE_Q14 - t), bulge));
     return (uint16_t)amb_round14(amb_mul16(t, (int16_t)(RIGHT_ANGLE_Q6 / 2 + bulge)));
@@ -38,7 +39,7 @@ uint16_t amb_angle_deg_q6(const int16_t *a_q14, const int16_t *b_q14)
     /* From both sides of the triangle: the cosine alone says little about a small angle. */
     int16_t cosine = amb_round14(amb_dot16(a_q14, b_q14, 3));
     int16_t across[3] = {a_q14[0], a_q14[1], a_q14[2]};
-    amb_add_scaled16(across, b_q14, (int16_t)-cosine, 3);
+    amb_add_scaled16(across, b_q14, AMB_WRAP16(0, -, cosine), 3);
     uint16_t adjacent = amb_abs16(cosine), opposite = amb_norm3(across);
     if (opposite <= adjacent) {
         return arctangent_deg_q6(opposite, adjacent);
@@ -60,5 +61,5 @@ int16_t amb_log2_q8(uint32_t value)
     /* log2(1 + f) is about f + f (1 - f) 11/32. */
     uint8_t fraction = (uint8_t)((uint16_t)(word << 1) >> 8);
     uint8_t bulge = (uint8_t)((unsigned)fraction * (256u - fraction) >> 8);
-    return (int16_t)(octave * 256 + fraction + (bulge * 11 >> 5));
+    return (int16_t)((octave & 31) * 256 + fraction + (bulge * 11 >> 5));
 }

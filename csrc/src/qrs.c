@@ -128,8 +128,10 @@ static void update_heart_rate(amb_qrs_rules *rules)
         rr_ticks_q5 = (uint16_t)(rules->mean_rr_ticks_q5 + (uint16_t)change);
     }
     rules->mean_rr_ticks_q5 = rr_ticks_q5;
-    /* Range: an interval is from 20 to 1000 ticks, so the rate is from 6 to 300. */
+    /* Range: an interval is from 20 to 1000 ticks, so the rate is from 6 to 300. The prover
+     * cannot see that, and needs the divisor kept above zero. */
     uint16_t rr_ticks_q3 = rr_ticks_q5 / 4;
+    rr_ticks_q3 = rr_ticks_q3 > 1 ? rr_ticks_q3 : 1;
     rules->heart_rate_bpm = (uint16_t)(TICKS_Q3_PER_MINUTE + rr_ticks_q3 / 2) / rr_ticks_q3;
 }
 

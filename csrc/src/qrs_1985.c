@@ -30,7 +30,7 @@ amb_status amb_qrs_1985_init(amb_qrs_1985 *state, const amb_qrs_config *config)
 /* level += (energy - level) / 2^bits, floor. Range: both are below 2^30. */
 static uint32_t track(uint32_t level, uint32_t energy, uint8_t bits)
 {
-    return level + (uint32_t)(((int32_t)energy - (int32_t)level) >> bits);
+    return (uint32_t)((int32_t)level + (((int32_t)energy - (int32_t)level) >> bits));
 }
 
 static uint32_t threshold(const amb_qrs_1985 *state)

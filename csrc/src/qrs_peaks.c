@@ -56,15 +56,15 @@ static AMB_NOINLINE int16_t smooth_aged(const amb_qrs_peaks *peaks, uint8_t age)
 static AMB_NOINLINE int16_t curvature_aged(const amb_qrs_peaks *peaks, uint8_t age)
 {
     uint8_t at = (uint8_t)(peaks->clock_ticks - age);
-    int16_t ends = (int16_t)(smooth_at(peaks, (uint8_t)(at - CURVATURE_TICKS)) +
-                             smooth_at(peaks, (uint8_t)(at + CURVATURE_TICKS)));
-    return (int16_t)(smooth_at(peaks, at) - (ends >> 1)) >> 1;
+    int16_t ends = AMB_WRAP16(smooth_at(peaks, (uint8_t)(at - CURVATURE_TICKS)), +,
+                              smooth_at(peaks, (uint8_t)(at + CURVATURE_TICKS)));
+    return AMB_WRAP16(smooth_at(peaks, at), -, ends >> 1) >> 1;
 }
 
 /* How far the ECG moved from one age to another. */
 static AMB_NOINLINE uint16_t moved(const amb_qrs_peaks *peaks, uint8_t older, uint8_t newer)
 {
-    return amb_abs16((int16_t)(smooth_aged(peaks, newer) - smooth_aged(peaks, older)));
+    return amb_abs16(AMB_WRAP16(smooth_aged(peaks, newer), -, smooth_aged(peaks, older)));
 }
 
 /* Whether 100 ms of the history show nothing but rounding and the front end's decay of 5 %. */
@@ -96,13 +96,13 @@ bool amb_peaks_locate(amb_qrs_peaks *peaks, amb_qrs_mark *mark)
     mark->sharpness_q4 = amb_ratio_q4((int16_t)peaks->height, swing, MAX_SHARPNESS_Q4);
 
     int16_t baseline =
-        (int16_t)(smooth_aged(peaks, OLDEST_AGE) + smooth_aged(peaks, NEWEST_AGE)) >> 1;
+        AMB_WRAP16(smooth_aged(peaks, OLDEST_AGE), +, smooth_aged(peaks, NEWEST_AGE)) >> 1;
     uint16_t step = moved(peaks, OLDEST_AGE, NEWEST_AGE);
     int8_t step_q4 = amb_ratio_q4((int16_t)step, swing, AMB_OCTAVE_Q4);
     mark->step_q4 = (uint8_t)(step_q4 > 0 ? step_q4 : 0);
     int8_t lean_q4 =
-        amb_ratio_q4((int16_t)(smooth_aged(peaks, top_age) - baseline),
-                     (int16_t)(baseline - smooth_aged(peaks, bottom_age)), MAX_LEAN_Q4);
+        amb_ratio_q4(AMB_WRAP16(smooth_aged(peaks, top_age), -, baseline),
+                     AMB_WRAP16(baseline, -, smooth_aged(peaks, bottom_age)), MAX_LEAN_Q4);
     mark->lean_q4 = lean_q4;
     mark->height_q4 = amb_log2_q4(peaks->height);
 

@@ -47,7 +47,7 @@ AMB_INLINE void amb_peaks_count(amb_qrs_peaks *peaks)
 AMB_INLINE bool amb_peaks_absorb(amb_qrs_peaks *peaks, int16_t ecg_uv)
 {
     peaks->uncounted_samples++;
-    peaks->area += amb_mul16(ecg_uv, peaks->sample_width);
+    peaks->area = AMB_WRAP32(peaks->area, +, amb_mul16(ecg_uv, peaks->sample_width));
     peaks->room = (int16_t)(peaks->room - peaks->sample_width);
     return peaks->room <= 0;
 }
@@ -63,7 +63,7 @@ AMB_INLINE int16_t amb_peaks_finish_tick(amb_qrs_peaks *peaks, int16_t ecg_uv)
         return tick;
     }
     int32_t overhang = amb_mul16(ecg_uv, (int16_t)-room);
-    int16_t tick = (int16_t)((peaks->area - overhang) >> 16);
+    int16_t tick = (int16_t)(AMB_WRAP32(peaks->area, -, overhang) >> 16);
     peaks->area = overhang;
     return tick;
 }
@@ -72,8 +72,8 @@ AMB_INLINE int16_t amb_peaks_finish_tick(amb_qrs_peaks *peaks, int16_t ecg_uv)
  * Range: within +-14848. */
 AMB_INLINE int16_t amb_peaks_remove_mains(amb_qrs_peaks *peaks, int16_t tick)
 {
-    int16_t pair = (int16_t)(tick + peaks->tick), middle = peaks->pairs[0];
-    int16_t outer = (int16_t)(pair + peaks->pairs[1]);
+    int16_t pair = AMB_WRAP16(tick, +, peaks->tick), middle = peaks->pairs[0];
+    int16_t outer = AMB_WRAP16(pair, +, peaks->pairs[1]);
     peaks->tick = tick;
     peaks->pairs[0] = pair;
     peaks->pairs[1] = middle;
@@ -84,7 +84,7 @@ AMB_INLINE int16_t amb_peaks_remove_mains(amb_qrs_peaks *peaks, int16_t tick)
 /* The magnitude of (1 - 1/z)^2 (1 - z^-2). Range: within 4 times the largest rise. */
 AMB_INLINE uint16_t amb_peaks_rectify(amb_qrs_peaks *peaks, int16_t smooth)
 {
-    int16_t rise = (int16_t)(smooth - peaks->smooth);
+    int16_t rise = AMB_WRAP16(smooth, -, peaks->smooth);
     peaks->smooth = smooth;
     rise = amb_clamp16(rise, -AMB_PEAKS_MAX_RISE, AMB_PEAKS_MAX_RISE);
     int16_t bend = (int16_t)(rise - peaks->rise);
