@@ -2,6 +2,17 @@
 
 #ifdef AMB_KERNELS_MSP430
 
+/* With a shared multiplier, the kernels at the end of this file call these a few terms at a time.
+ */
+#ifdef AMB_MSP430_SHARED_MULTIPLIER
+#define KERNEL AMB_INLINE
+#define amb_dot16 amb_dot16_held
+#define amb_add_scaled16 amb_add_scaled16_held
+#define amb_mix16 amb_mix16_held
+#else
+#define KERNEL
+#endif
+
 /* Bits 14 to 29 of the result, plus bit 13 to round. The compiler would shift right 14 times. */
 AMB_INLINE int16_t result_q14(void)
 {
@@ -19,7 +30,7 @@ AMB_INLINE int16_t result_q14(void)
                      : "i"(AMB_MSP430_MULTIPLIER + 0x6), "i"(AMB_MSP430_MULTIPLIER + 0x8)          \
                      : "memory")
 
-int32_t amb_dot16(const int16_t *a, const int16_t *b, uint8_t count)
+KERNEL int32_t amb_dot16(const int16_t *a, const int16_t *b, uint8_t count)
 {
     register const int16_t *next_a __asm__("r12") = a;
     register const int16_t *next_b __asm__("r13") = b;
@@ -34,7 +45,7 @@ int32_t amb_dot16(const int16_t *a, const int16_t *b, uint8_t count)
     return amb_multiplier_result();
 }
 
-void amb_add_scaled16(int16_t *into, const int16_t *from, int16_t from_q14, uint8_t count)
+KERNEL void amb_add_scaled16(int16_t *into, const int16_t *from, int16_t from_q14, uint8_t count)
 {
     const int16_t *end = from + count;
     AMB_MPYS = from_q14; /* the first operand stays loaded */
@@ -45,8 +56,8 @@ void amb_add_scaled16(int16_t *into, const int16_t *from, int16_t from_q14, uint
     } while (from != end);
 }
 
-void amb_mix16(int16_t *into, int16_t into_q14, const int16_t *from, int16_t from_q14,
-               uint8_t count)
+KERNEL void amb_mix16(int16_t *into, int16_t into_q14, const int16_t *from, int16_t from_q14,
+                      uint8_t count)
 {
     const int16_t *end = from + count;
     do {
@@ -58,4 +69,47 @@ void amb_mix16(int16_t *into, int16_t into_q14, const int16_t *from, int16_t fro
     } while (from != end);
 }
 
+#ifdef AMB_MSP430_SHARED_MULTIPLIER
+
+#undef amb_dot16
+#undef amb_add_scaled16
+#undef amb_mix16
+#define HELD_TERMS 32 /* bounds how long an interrupt waits */
+
+int32_t amb_dot16(const int16_t *a, const int16_t *b, uint8_t count)
+{
+    uint32_t sum = 0;
+    for (uint8_t terms; count != 0; count = (uint8_t)(count - terms), a += terms, b += terms) {
+        terms = count < HELD_TERMS ? count : HELD_TERMS;
+        AMB_MULTIPLIER_TAKE();
+        sum += (uint32_t)amb_dot16_held(a, b, terms);
+        AMB_MULTIPLIER_GIVE();
+    }
+    return (int32_t)sum;
+}
+
+void amb_add_scaled16(int16_t *into, const int16_t *from, int16_t from_q14, uint8_t count)
+{
+    for (uint8_t terms; count != 0;
+         count = (uint8_t)(count - terms), into += terms, from += terms) {
+        terms = count < HELD_TERMS ? count : HELD_TERMS;
+        AMB_MULTIPLIER_TAKE();
+        amb_add_scaled16_held(into, from, from_q14, terms);
+        AMB_MULTIPLIER_GIVE();
+    }
+}
+
+void amb_mix16(int16_t *into, int16_t into_q14, const int16_t *from, int16_t from_q14,
+               uint8_t count)
+{
+    for (uint8_t terms; count != 0;
+         count = (uint8_t)(count - terms), into += terms, from += terms) {
+        terms = count < HELD_TERMS ? count : HELD_TERMS;
+        AMB_MULTIPLIER_TAKE();
+        amb_mix16_held(into, into_q14, from, from_q14, terms);
+        AMB_MULTIPLIER_GIVE();
+    }
+}
+
+#endif
 #endif
