@@ -30,14 +30,18 @@ static inline __attribute__((always_inline)) int32_t amb_multiplier_result(void)
     return (int32_t)((uint32_t)(uint16_t)AMB_RESHI << 16 | low);
 }
 
+/* One block, because the compiler's own multiplications use these registers too, and it feels free
+ * to move one between two volatile accesses. */
 static inline __attribute__((always_inline)) int32_t amb_mul16(int16_t a, int16_t b)
 {
+    uint16_t low, high;
     AMB_MULTIPLIER_TAKE();
-    AMB_MPYS = a;
-    AMB_OP2 = b;
-    int32_t product = amb_multiplier_result();
+    __asm__ volatile("mov %2, &%c4 + 0x2 \n\t mov %3, &%c4 + 0x8 \n\t"
+                     "mov &%c4 + 0xA, %0 \n\t mov &%c4 + 0xC, %1"
+                     : "=r"(low), "=r"(high)
+                     : "ir"(a), "ir"(b), "i"(AMB_MSP430_MULTIPLIER));
     AMB_MULTIPLIER_GIVE();
-    return product;
+    return (int32_t)((uint32_t)high << 16 | low);
 }
 
 #endif
