@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..declaration import TYPE_RANGES, Column, Config, Stage, apply
+from ..declaration import TYPE_RANGES, Column, Config, Stage, Status, apply
 from ..proof.vector import Vector
 from ..trace import Ints, Trace, width_of
 from .firmware import DoesNotFit
@@ -45,6 +45,8 @@ def run_vector(port: Conversation, vector: Vector, has_taps: bool) -> Run:
     """On the stage that has just been opened. A fault before the first step is raised."""
     stage = vector.current_stage()
     status = _set_up(port, stage, vector.config)
+    if status == Status.BAD_STAGES != vector.status:
+        raise DoesNotFit("the port was built without some of the stages that it uses")
     steps = _Steps(vector.tap_columns if has_taps else (), vector.output_columns)
     if status or vector.status:
         return Run(status, steps.trace())
