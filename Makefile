@@ -4,17 +4,22 @@ NATIVE_INPUTS := build_ffi.py $(addprefix pyref/ambula/,activity_table.py c_adap
 	$(wildcard pyref/ambula/stages/*.py pyref/ambula/native/*.[ch] csrc/*/*.[ch] csrc/include/ambula/*.h)
 C_FILES = $(shell find csrc boards pyref tests -name '*.[ch]')
 
-.PHONY: models demo test test-long build lint format vectors benchmark check-install cross-tools clean
+.PHONY: models demo test test-long prove build lint format vectors benchmark check-install cross-tools clean
 
 demo: build
 	$(BIN)/ambula demo --out out/demo
 
 test: cross-tools .venv/.test build
-	$(BIN)/pytest -n auto --dist worksteal --ignore tests/benchmarks -m 'not long' $(PYTEST_FLAGS)
+	$(BIN)/pytest -n auto --dist worksteal --ignore tests/benchmarks --ignore tests/eva \
+		-m 'not long' $(PYTEST_FLAGS)
 
 test-long: cross-tools .venv/.test build
 	PYTHON=$(PYTHON) scripts/install-packages long
 	$(BIN)/pytest -n auto --dist worksteal -m long $(PYTEST_FLAGS)
+
+prove: .venv/.test
+	PYTHON=$(PYTHON) scripts/install-packages prove
+	$(BIN)/pytest -n auto --dist worksteal -rP --no-skips tests/eva
 
 build: .venv/.built
 

@@ -18,7 +18,8 @@ int32_t amb_scale32(int32_t value, int16_t factor_q14)
 {
     int16_t high = (int16_t)((uint32_t)value << 1 >> 16);
     int16_t low = (int16_t)(value & 0x7FFF);
-    return amb_mul16(high, factor_q14) * 2 + amb_floor14(amb_mul16(low, factor_q14));
+    int32_t upper = AMB_WRAP32(amb_mul16(high, factor_q14), *, 2);
+    return AMB_WRAP32(upper, +, amb_floor14(amb_mul16(low, factor_q14)));
 }
 
 /* Bit by bit, in steps that suit a narrow core: the upper byte needs only the upper word, the next

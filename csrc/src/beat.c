@@ -59,8 +59,8 @@ static void remove_mean(int16_t *points, uint16_t count)
 static int16_t peak_offset(const amb_beat *state, amb_beat_frame *frame)
 {
     int16_t age = (int16_t)frame->delay_samples, count = (int16_t)state->length;
-    int32_t earlier = sample_aged(state, (int16_t)(age + 1), &frame->partial);
-    int32_t later = sample_aged(state, (int16_t)(age - 1), &frame->partial);
+    int32_t earlier = sample_aged(state, AMB_WRAP16(age, +, 1), &frame->partial);
+    int32_t later = sample_aged(state, AMB_WRAP16(age, -, 1), &frame->partial);
     int32_t bend = 2 * (int32_t)sample_aged(state, age, &frame->partial) - earlier - later;
     return bend == 0 ? 0 : (int16_t)amb_clamp32((later - earlier) * count / bend, -count, count);
 }
@@ -89,12 +89,13 @@ static void cut(const amb_beat *state, int16_t *points, uint16_t count, uint16_t
         int32_t area = 0; /* within 2^27 */
         int16_t age = first_age, share = first_share;
         for (int16_t left = width; left > 0; left = (int16_t)(left - share), share = sample_width) {
-            area +=
-                amb_mul16(sample_aged(state, age--, &frame->partial), share < left ? share : left);
+            int16_t sample = sample_aged(state, age, &frame->partial);
+            area = AMB_WRAP32(area, +, amb_mul16(sample, share < left ? share : left));
+            age = AMB_WRAP16(age, -, 1);
         }
         points[i] = (int16_t)amb_round_shift32(amb_scale32(area, inverse_q14), bits);
         for (first_share = (int16_t)(first_share - (int16_t)(2 * span)); first_share <= 0;
-             first_age--) {
+             first_age = AMB_WRAP16(first_age, -, 1)) {
             first_share = (int16_t)(first_share + sample_width);
         }
     }

@@ -55,7 +55,8 @@ static void add_frame(amb_impact_covariance *state)
     }
     /* Range: the exponent stays below 32, for the largest frames and the longest memory. */
     uint8_t frame_bits = (uint8_t)(exponent - frame_exponent);
-    while (amb_mul16((int16_t)old_load, keep_q14) + (new_load >> frame_bits) > MAX_LOAD_Q14) {
+    while (amb_mul16((int16_t)old_load, keep_q14) + (new_load >> (frame_bits & 31)) >
+           MAX_LOAD_Q14) {
         keep_q14 >>= 1;
         frame_bits++;
     }
@@ -63,7 +64,7 @@ static void add_frame(amb_impact_covariance *state)
 
     row = state->covariance;
     for (uint8_t i = 0; i < length; i++, row += i) {
-        int16_t gain_q14 = (int16_t)amb_round_shift32(frame[i], frame_bits);
+        int16_t gain_q14 = (int16_t)amb_round_shift32(frame[i], frame_bits & 31);
         amb_mix16(row, keep_q14, frame, gain_q14, (uint8_t)(i + 1));
     }
 }
@@ -84,7 +85,7 @@ static void unpack_row(int16_t *row, const int16_t *stored, uint8_t index, uint8
  * 16 significant bits without memory for 32. Returns the new `bits`. */
 static uint8_t append_scaled(int16_t *vector, uint8_t filled, int32_t value, uint8_t bits)
 {
-    value >>= bits;
+    value >>= bits & 31;
     for (; value != (int16_t)value; value >>= 1, bits++) {
         for (uint8_t i = 0; i < filled; i++) {
             vector[i] >>= 1;

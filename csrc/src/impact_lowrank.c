@@ -49,7 +49,8 @@ static rotation separating_rotation(int16_t weight, int16_t norm, int16_t along)
     }
     /* Halve the angle, by whichever form does not cancel. The ones keep the radius above zero and
      * the gain at or below 1. */
-    int16_t x = (int16_t)wide_x, y = (int16_t)wide_y;
+    int16_t x = amb_clamp16((int16_t)wide_x, -8192, 8191);
+    int16_t y = amb_clamp16((int16_t)wide_y, -8192, 8191);
     int16_t sum = (int16_t)(hypotenuse(x, y) + (int16_t)amb_abs16(x) + 1);
     int32_t radius = hypotenuse(sum, y) + 1;
     int16_t major = (int16_t)((int32_t)sum * AMB_ONE_Q14 / radius);
@@ -98,12 +99,12 @@ static void learn(amb_impact_lowrank *state)
                   (int16_t)amb_round_shift32(turn.sin_q14, bits), length);
         if (k + 1 < model->components) {
             /* Range: rotation does not lengthen the frame, so this is within its norm. */
-            uint32_t given_up = (uint32_t)-amb_round14(amb_mul16(turn.sin_q14, weight)) << bits;
+            uint32_t given_up = (0 - (uint32_t)amb_round14(amb_mul16(turn.sin_q14, weight)))
+                                << bits;
             amb_mix16(frame, turn.cos_q14, state->spare, (int16_t)given_up, length);
         }
-        wide_weight = (int32_t)amb_basis_orthonormalise(model->basis, k, length)
-                      << (exponent + bits);
-        state->weights_uv_q6[k] = amb_clamp32(wide_weight, 0, MAX_WEIGHT);
+        uint32_t size = amb_basis_orthonormalise(model->basis, k, length);
+        state->weights_uv_q6[k] = amb_clamp32((int32_t)(size << (exponent + bits)), 0, MAX_WEIGHT);
     }
 }
 

@@ -70,23 +70,25 @@ static void remember(amb_motion *state, uint8_t axis, int16_t value)
         state->sums[axis] = amb_mul16(value, state->span_samples);
     }
     int16_t *slot = &state->history[state->oldest + axis];
-    state->sums[axis] += (int32_t)value - *slot;
+    state->sums[axis] = AMB_WRAP32(state->sums[axis], +, (int32_t)value - *slot);
     *slot = value;
 }
 
 static void integrate(amb_motion *state, uint8_t axis, int16_t centre)
 {
     /* Subtracting before dividing leaves exactly nothing of a constant. Range: within 2^29. */
-    int32_t excess = amb_mul16(centre, state->span_samples) - state->sums[axis];
+    int32_t excess = AMB_WRAP32(amb_mul16(centre, state->span_samples), -, state->sums[axis]);
     int16_t dynamic = amb_saturate16(amb_round_shift32(amb_scale32(excess, state->inverse_span_q14),
                                                        (uint8_t)(state->rate_bits + SPAN_BITS)));
 
-    int32_t before = state->velocity_q11[axis];
+    int32_t before = state->velocity_q11[axis], position = state->position_q11[axis];
     int32_t force = ((int32_t)dynamic + state->dynamic[axis]) * 1024;
-    force -= amb_scale32(before, state->damping_q14);
-    force -= amb_scale32(state->position_q11[axis], state->stiffness_q14);
-    int32_t after = before + amb_round_shift32(force, state->rate_bits);
-    state->position_q11[axis] += amb_round_shift32(before + after, (uint8_t)(state->rate_bits + 1));
+    force = AMB_WRAP32(force, -, amb_scale32(before, state->damping_q14));
+    force = AMB_WRAP32(force, -, amb_scale32(position, state->stiffness_q14));
+    int32_t after = AMB_WRAP32(before, +, amb_round_shift32(force, state->rate_bits));
+    int32_t moved =
+        amb_round_shift32(AMB_WRAP32(before, +, after), (uint8_t)(state->rate_bits + 1));
+    state->position_q11[axis] = AMB_WRAP32(position, +, moved);
     state->velocity_q11[axis] = after;
     state->dynamic[axis] = dynamic;
 }
@@ -96,7 +98,7 @@ static uint32_t displacement_q11(const amb_motion *state)
     uint32_t largest = 0;
     for (uint8_t axis = 0; axis < 3; axis++) {
         int32_t position = state->position_q11[axis];
-        largest |= (uint32_t)(position < 0 ? -position : position);
+        largest |= position < 0 ? 0 - (uint32_t)position : (uint32_t)position;
     }
     uint8_t bits = 0;
     for (; largest > INT16_MAX; largest >>= 1) {

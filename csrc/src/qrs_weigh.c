@@ -71,7 +71,7 @@ static AMB_NOINLINE int16_t lateness_q4(const amb_qrs_usual *usual, uint16_t int
 
 static AMB_NOINLINE int16_t rhythm_cost(const amb_qrs_usual *usual, int16_t late_q4)
 {
-    return amb_weighted(positive((int16_t)(amb_abs16(late_q4) - ON_TIME_Q4)),
+    return amb_weighted(positive((int16_t)((int16_t)amb_abs16(late_q4) - ON_TIME_Q4)),
                         late_q4 < 0 ? usual->early_weight : usual->late_weight);
 }
 

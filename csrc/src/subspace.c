@@ -45,7 +45,7 @@ void amb_vector_remove_span(int16_t *vector, const int16_t *basis, uint8_t count
 {
     for (; count != 0; count--, basis += length) {
         int16_t along = amb_round14(amb_dot16(vector, basis, length));
-        amb_add_scaled16(vector, basis, (int16_t)-along, length);
+        amb_add_scaled16(vector, basis, AMB_WRAP16(0, -, along), length);
     }
 }
 
@@ -78,7 +78,7 @@ static uint8_t freest_axis(const int16_t *basis, uint8_t count, uint8_t length)
         int32_t cover = 0; /* about 2^28 at most */
         const int16_t *entry = basis;
         for (uint8_t k = 0; k < count; k++, entry += length) {
-            cover += amb_mul16(entry[axis], entry[axis]);
+            cover = AMB_WRAP32(cover, +, amb_mul16(entry[axis], entry[axis]));
         }
         if (cover < least) {
             least = cover;

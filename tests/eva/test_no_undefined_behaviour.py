@@ -1,0 +1,64 @@
+"""`make prove`: no overflow, bad shift, division by zero or stray access, for any input."""
+
+import shutil
+from collections import Counter
+from dataclasses import replace
+
+import pytest
+
+from ambula import resources
+from support import eva_plans
+from support.eva import analyse
+from support.ports import need_tools
+
+
+@pytest.fixture(autouse=True)
+def _frama_c():
+    need_tools("frama-c")
+
+
+@pytest.mark.parametrize("plan", eva_plans.PLANS, ids=lambda plan: plan.stage)
+def test_eva_raises_no_alarm(plan, tmp_path):
+    alarms, reached, statements = analyse(plan, tmp_path)
+    left = Counter(kind for _, kind in {(alarm.place, alarm.kind) for alarm in alarms})
+    print(f"{plan.stage}: {reached} of {statements} statements reached; unproved: {dict(left)}")
+    assert [alarm for alarm in alarms if alarm.kind not in plan.unproved] == []
+    # Code that the analysis never reached would raise no alarm either.
+    assert reached >= 0.93 * statements > 0
+
+
+@pytest.mark.parametrize(
+    ("plan", "file", "old", "new", "kind"),
+    [
+        # Harmless where int has 32 bits.
+        (eva_plans.frontend(), "frontend.c", "amb_mul16(state->ecg_uv, state->leak_q14)",
+         "state->ecg_uv * state->leak_q14", "signed_overflow"),
+        # Only for a configuration that should have been refused.
+        (eva_plans.frontend(), "frontend.c", "counts_per_mv - 1 >=", "counts_per_mv >",
+         "division_by_zero"),
+        (eva_plans.qrs_1985(), "qrs_peaks.c", "clock_ticks % AMB_QRS_HISTORY_TICKS]",
+         "clock_ticks % (AMB_QRS_HISTORY_TICKS + 1)]", "index_bound"),
+        (eva_plans.arith(), "arith.c", "value >>= bits - 1;", "value >>= bits + 1;", "shift"),
+        (eva_plans.motion(25), "motion.c", "state->history = memory;",
+         "state->history = memory + 1;", "mem_access"),
+    ],
+    ids=lambda value: value if isinstance(value, str) and " " not in value else "",
+)  # fmt: skip
+def test_a_seeded_fault_raises_an_alarm(plan, file, old, new, kind, tmp_path):
+    source = shutil.copytree(resources.CSRC, tmp_path / "faulty")
+    text = (source / "src" / file).read_text()
+    assert text.count(old) == 1
+    (source / "src" / file).write_text(text.replace(old, new))
+    alarms = analyse(plan, tmp_path, source).alarms
+    assert any(alarm.kind == kind and alarm.place.startswith(file) for alarm in alarms)
+
+
+def test_a_false_bound_is_not_taken_on_trust(tmp_path):
+    plan = replace(eva_plans.frontend(), bounds={"level_uv_q14": (-(2**28), 2**28)})
+    assert {alarm.kind for alarm in analyse(plan, tmp_path).alarms} == {"user assertion"}
+
+
+def test_a_hint_cannot_be_an_assumption(tmp_path):
+    hint = ("src/frontend.c", "state->level_uv_q14 = level;", "admit level == 0;")
+    with pytest.raises(AssertionError, match="more than a hint"):
+        analyse(replace(eva_plans.frontend(), hints=(hint,)), tmp_path)
