@@ -5,7 +5,7 @@
 
 #define LAST_AO_POINT (AMB_SCG_R_POINT + 37) /* 148 ms */
 #define SHARPENED_POINTS (AMB_PEP_MATCH_POINTS + 2 * AMB_PEP_REACH)
-#define CLEAR_Q4 32
+#define CLEAR_Q4 32 /* a clarity that unrelated frames seldom reach */
 
 /* Costs are log-likelihoods, on a scale where a lead of 2 is sure. */
 #define SURE_LEAD_Q4 32
