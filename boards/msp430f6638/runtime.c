@@ -10,6 +10,15 @@
 #define RESLO MULTIPLIER(0xA)
 #define RESHI MULTIPLIER(0xC)
 
+/* As in the core's own kernels: an interrupt handler that multiplies has to wait. */
+#ifdef AMB_MSP430_SHARED_MULTIPLIER
+#define MASK_INTERRUPTS(saved) __asm__ volatile("mov r2, %0 \n\t dint \n\t nop" : "=r"(saved))
+#define RESTORE_INTERRUPTS(saved) __asm__ volatile("nop \n\t mov %0, r2 \n\t nop" ::"r"(saved))
+#else
+#define MASK_INTERRUPTS(saved) ((void)0)
+#define RESTORE_INTERRUPTS(saved) ((void)(saved))
+#endif
+
 void *memset(void *into, int value, size_t bytes)
 {
     for (uint8_t *byte = into; bytes != 0; bytes--) {
@@ -29,13 +38,19 @@ void *memcpy(void *into, const void *from, size_t bytes)
 
 uint16_t __mspabi_mpyi_hw(uint16_t a, uint16_t b)
 {
+    uint16_t saved = 0;
+    MASK_INTERRUPTS(saved);
     MPY = a;
     OP2 = b;
-    return RESLO;
+    uint16_t product = RESLO;
+    RESTORE_INTERRUPTS(saved);
+    return product;
 }
 
 uint32_t __mspabi_mpyl_hw(uint32_t a, uint32_t b)
 {
+    uint16_t saved = 0;
+    MASK_INTERRUPTS(saved);
     MPY = (uint16_t)a;
     OP2 = (uint16_t)b;
     uint16_t low = RESLO;
@@ -44,7 +59,9 @@ uint32_t __mspabi_mpyl_hw(uint32_t a, uint32_t b)
     OP2 = (uint16_t)(b >> 16);
     MAC = (uint16_t)(a >> 16);
     OP2 = (uint16_t)b;
-    return (uint32_t)RESLO << 16 | low;
+    uint16_t high = RESLO;
+    RESTORE_INTERRUPTS(saved);
+    return (uint32_t)high << 16 | low;
 }
 
 /* Range: the divisor is at most 2^31. */

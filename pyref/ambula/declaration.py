@@ -117,6 +117,8 @@ class Stage:
     memory_words: Rule | None = None
     config_type: str = ""
     header: str = ""
+    # Macros for compiling `<name>*.c` on a board, where they leave out code that is not needed.
+    macros: Callable[[Config], Mapping[str, int]] | None = None
 
     @property
     def all_settings(self) -> tuple[Setting, ...]:

@@ -19,11 +19,15 @@ from .arith import digest
 _BLOCK_STEPS = 1 << 16  # bounds the Python integers alive at once
 
 
+def model_of(stage: Stage, config: Config) -> Any:
+    module = import_module(f".{stage.name}", __name__)
+    model_class = getattr(module, stage.name.title().replace("_", ""))
+    return model_class(**{s.name: config[s.name] for s in stage.settings})
+
+
 class ExactStream:
     def __init__(self, stage: Stage, config: Config) -> None:
-        module = import_module(f".{stage.name}", __name__)
-        model_class = getattr(module, stage.name.title().replace("_", ""))
-        self.model = model_class(**{s.name: config[s.name] for s in stage.settings})
+        self.model = model_of(stage, config)
         self._stage, self._config = stage, config
 
     def run(self, inputs: Ints, taps: bool = False) -> Trace:

@@ -44,12 +44,13 @@ class Firmware:
     ) -> None:
         self.board, self._toolchain, self._scratch = toolchain.board, toolchain, scratch
         self._compile = (*self._toolchain.compiler, *_C_FLAGS, *flags, f"-I{source / 'include'}")
-        sources = [*sorted(source.glob("*/*.c")), *sorted(self.board.folder.glob("*.c"))]
-        self._objects = in_parallel(self._compile_core, sources)
+        sources = [*sorted(source.glob("*/*.c")), *sorted(self.board.support_folder.glob("*.c"))]
+        built = in_parallel(lambda source: self._compile_into(scratch, source), sources)
+        self._objects = dict(zip(sources, built, strict=True))
 
-    def _compile_core(self, source: Path) -> Path:
-        built = self._scratch / f"{source.parent.name}-{source.stem}.o"
-        run_tool(*self._compile, "-c", source, "-o", built)
+    def _compile_into(self, folder: Path, source: Path, *flags: str) -> Path:
+        built = folder / f"{source.parent.name}-{source.stem}.o"
+        run_tool(*self._compile, *flags, "-c", source, "-o", built)
         return built
 
     def run(self, stage: Stage, config: Config, inputs: Ints) -> wire.Reply:
@@ -65,9 +66,8 @@ class Firmware:
     def flash_bytes(self, stage: Stage) -> int:
         """Of init and step linked alone, with the kernels and compiler helpers that they call."""
         program = self._scratch / f"{stage.name}-alone.elf"
-        self._toolchain.link(
-            self._objects, program, [f"amb_{stage.name}_init", f"amb_{stage.name}_step"]
-        )
+        roots = [f"amb_{stage.name}_init", f"amb_{stage.name}_step"]
+        self._toolchain.link(list(self._objects.values()), program, roots)
         return self._toolchain.flash_and_ram_bytes(program)[0]
 
     def _build_program(self, stage: Stage, config: Config, folder: Path) -> Path:
@@ -78,13 +78,21 @@ class Firmware:
             + c_adapter.DIGEST_SOURCE
             + c_adapter.adapter_source(stage, "stage", config)
         )
-        main, program = folder / "main.o", folder / "firmware.elf"
+        macros = stage.macros(config) if stage.macros and self.board.simulated else {}
+        defines = [f"-D{name}={value}" for name, value in macros.items()]
         port = f'-DPORT_HEADER="port_{self.board.toolchain}.h"'
-        run_tool(*self._compile, f"-I{folder}", port, "-c", HARNESS / "main.c", "-o", main)
+        main = self._compile_into(folder, HARNESS / "main.c", f"-I{folder}", port, *defines)
         # Sized before linking, which would fail less clearly. The core has no variables.
         ram_bytes = self._toolchain.flash_and_ram_bytes(main)[1] + _STACK_RESERVE_BYTES
         self._check_fit("RAM", ram_bytes, self.board.ram_bytes)
-        self._toolchain.link([main, *self._objects], program)
+        objects = [
+            self._compile_into(folder, source, *defines)
+            if defines and source.stem.startswith(stage.name)
+            else built
+            for source, built in self._objects.items()
+        ]
+        program = folder / "firmware.elf"
+        self._toolchain.link([main, *objects], program)
         self._check_fit(
             "flash", self._toolchain.flash_and_ram_bytes(program)[0], self.board.flash_bytes
         )

@@ -80,7 +80,7 @@ class Msp430(Toolchain):
     def link(self, objects: Sequence[Path], program: Path, roots: Sequence[str] = ()) -> None:
         entry, *others = roots or ("reset", "reset_vector")
         keep = ["-e", entry, *(f"--undefined={root}" for root in others)]
-        script = self.board.folder / "link.ld"
+        script = self.board.support_folder / "link.ld"
         run_tool("ld.lld", "-N", "--gc-sections", "-T", script, *keep, *objects, "-o", program)
 
     def run(self, program: Path, inputs: bytes) -> bytes:

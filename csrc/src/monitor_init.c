@@ -1,0 +1,132 @@
+#include "ambula/monitor.h"
+
+#include "arith.h"
+#include "queue.h"
+
+#define MONITOR_MIN_QUEUE 2
+
+/* The caller's memory as it is handed out, and the fault to report. */
+typedef struct {
+    int16_t *memory; /* the latest share */
+    uint16_t words;  /* of that share; 0 if it could not be had */
+    uint16_t left_words;
+    amb_status status;
+} monitor_set_up;
+
+/* Keeps the first fault, but a bad setting comes before a want of memory, which it may cause. */
+static inline void note_fault(monitor_set_up *set_up, amb_status status)
+{
+    if (status != AMB_OK && (set_up->status == AMB_OK || set_up->status == AMB_BAD_MEMORY)) {
+        set_up->status = status;
+    }
+}
+
+static inline void claim_memory(monitor_set_up *set_up, uint32_t words)
+{
+    set_up->memory += set_up->words;
+    set_up->words = words <= set_up->left_words ? (uint16_t)words : 0;
+    set_up->left_words = (uint16_t)(set_up->left_words - set_up->words);
+}
+
+static inline void set_up_queue(monitor_set_up *set_up, amb_queue *queue, uint16_t slots,
+                                uint16_t most_slots, uint8_t values, uint32_t first_sample)
+{
+    claim_memory(set_up, (uint32_t)slots * (1u + values));
+    if (amb_outside(slots, MONITOR_MIN_QUEUE, most_slots)) {
+        note_fault(set_up, AMB_BAD_QUEUE);
+    } else if (set_up->words == 0) {
+        note_fault(set_up, AMB_BAD_MEMORY);
+    } else {
+        amb_queue_init(queue, set_up->memory, slots, values, first_sample);
+    }
+}
+
+#if AMB_MONITOR_STAGES & AMB_MONITOR_ECG
+static void set_up_beats(amb_monitor *state, const amb_monitor_config *config,
+                         monitor_set_up *set_up)
+{
+    set_up_queue(set_up, &state->ecg_queue, config->queue_samples, AMB_MONITOR_MAX_QUEUE, 2,
+                 config->first_sample);
+    amb_frontend_config adc = {config->fs_hz, config->counts_per_mv};
+    note_fault(set_up, amb_frontend_init(&state->frontend, &adc));
+    amb_qrs_config rate = {config->fs_hz, 0};
+    note_fault(set_up, amb_qrs_init(&state->qrs, &rate));
+    state->stages |= AMB_MONITOR_BEATS;
+    state->fs_hz = config->fs_hz;
+    state->last_r_sample = config->first_sample - 1;
+    state->signal_lost = true;
+}
+#endif
+
+#if AMB_MONITOR_STAGES & AMB_MONITOR_IMPACT
+static void set_up_impact(amb_monitor *state, const amb_monitor_config *config,
+                          monitor_set_up *set_up)
+{
+    uint32_t length = config->length, components = config->components;
+    amb_beat_config framing = {config->fs_hz, config->length, config->history_samples};
+    claim_memory(set_up, AMB_BEAT_MEMORY_WORDS(length, config->history_samples));
+    note_fault(set_up, amb_beat_init(&state->beat, &framing, set_up->memory, set_up->words));
+    amb_ectopic_config rate = {config->fs_hz};
+    note_fault(set_up, amb_ectopic_init(&state->ectopic, &rate));
+    /* The gate looks an eighth of a second before R. */
+    state->oldest_r_samples = (uint16_t)(config->history_samples - config->fs_hz / 8);
+
+    amb_impact_config model = {config->length, config->components, config->forgetting_q14};
+#if AMB_MONITOR_STAGES & AMB_MONITOR_COVARIANCE
+    if (config->stages & AMB_MONITOR_COVARIANCE) {
+        claim_memory(set_up, AMB_IMPACT_COVARIANCE_MEMORY_WORDS(length, components));
+        note_fault(set_up, amb_impact_covariance_init(&state->impact.covariance, &model,
+                                                      set_up->memory, set_up->words));
+    }
+#endif
+#if AMB_MONITOR_STAGES & AMB_MONITOR_LOWRANK
+    if (config->stages & AMB_MONITOR_LOWRANK) {
+        claim_memory(set_up, AMB_IMPACT_LOWRANK_MEMORY_WORDS(length, components));
+        note_fault(set_up, amb_impact_lowrank_init(&state->impact.lowrank, &model, set_up->memory,
+                                                   set_up->words));
+    }
+#endif
+}
+#endif
+
+#if AMB_MONITOR_STAGES & AMB_MONITOR_ACTIVITY
+static void set_up_activity(amb_monitor *state, const amb_monitor_config *config,
+                            monitor_set_up *set_up)
+{
+    set_up_queue(set_up, &state->accel_queue, config->accel_queue_samples,
+                 AMB_MONITOR_MAX_ACCEL_QUEUE, 3, config->first_sample);
+    amb_accel_config sensor = {config->counts_per_g, config->up_x, config->up_y, config->up_z};
+    note_fault(set_up, amb_accel_init(&state->accel, &sensor));
+    amb_activity_config model = {config->activity_model, config->activity_model_bytes};
+    note_fault(set_up, amb_activity_init(&state->activity, &model));
+}
+#endif
+
+amb_status amb_monitor_init_built(amb_monitor *state, const amb_monitor_config *config,
+                                  int16_t *memory, uint16_t memory_words, uint16_t built_stages)
+{
+    uint16_t stages = config->stages;
+    uint16_t foreign = (uint16_t)((built_stages ^ (AMB_MONITOR_STAGES)) | (stages & ~built_stages));
+    if (foreign != 0 || (stages & AMB_MONITOR_IMPACT) == AMB_MONITOR_IMPACT) {
+        return AMB_BAD_STAGES;
+    }
+    amb_clear(state, sizeof *state);
+    state->stages = stages;
+    monitor_set_up set_up = {memory, 0, memory_words, AMB_OK};
+#if AMB_MONITOR_STAGES & AMB_MONITOR_ECG
+    if (stages & AMB_MONITOR_ECG) {
+        set_up_beats(state, config, &set_up);
+    }
+#endif
+#if AMB_MONITOR_STAGES & AMB_MONITOR_IMPACT
+    if (stages & AMB_MONITOR_IMPACT) {
+        set_up_impact(state, config, &set_up);
+    }
+#endif
+#if AMB_MONITOR_STAGES & AMB_MONITOR_ACTIVITY
+    if (stages & AMB_MONITOR_ACTIVITY) {
+        set_up_activity(state, config, &set_up);
+    }
+#endif
+    return set_up.status;
+}

@@ -1,0 +1,164 @@
+"""The monitor: the chosen stages behind two queues."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from ..declaration import TYPE_RANGES, Config, Field, Setting, Stage, Status, apply, scalar_taps
+from . import accel, ecg
+
+BEATS, COVARIANCE, LOWRANK, ACTIVITY = 0x01, 0x02, 0x04, 0x08
+IMPACT = COVARIANCE | LOWRANK
+ON_ECG = BEATS | IMPACT
+ALL = ON_ECG | ACTIVITY
+
+PUSH, PUSH_ACCEL, POLL = 1, 2, 4  # the bits of the input `calls`
+MAX_QUEUE, MAX_ACCEL_QUEUE = 4096, 512
+HOLD_S = 4
+EVENT_KINDS = (
+    "overrun",
+    "accel_overrun",
+    "signal_found",
+    "signal_lost",
+    "beat",
+    "impact",
+    "activity",
+)
+
+
+@dataclass(frozen=True)
+class Part:
+    """A stage inside the monitor, and the bits of `stages` that bring it in."""
+
+    stage: Stage
+    bits: int
+    renamed: Mapping[str, str] = field(default_factory=dict)  # its settings, as the monitor's
+    fixed: Mapping[str, int] = field(default_factory=dict)
+
+    def config(self, monitor: Config) -> dict[str, Any]:
+        """Of the settings that the monitor has so far."""
+        names = {s.name: self.renamed.get(s.name, s.name) for s in self.stage.settings}
+        return {own: monitor[name] for own, name in names.items() if name in monitor} | {
+            **self.fixed
+        }
+
+
+PARTS = {
+    part.stage.name: part
+    for part in (
+        Part(ecg.FRONTEND, ON_ECG),
+        Part(ecg.QRS, ON_ECG, fixed={"first_sample": 0}),
+        Part(ecg.BEAT, IMPACT),
+        Part(ecg.ECTOPIC, IMPACT),
+        Part(ecg.IMPACT_COVARIANCE, COVARIANCE),
+        Part(ecg.IMPACT_LOWRANK, LOWRANK),
+        Part(accel.ACCEL, ACTIVITY),
+        Part(accel.ACTIVITY, ACTIVITY, {"model": "activity_model"}),
+    )
+}
+# The stage that a user names for each bit.
+BIT_OF = {
+    "qrs": BEATS,
+    "impact_covariance": COVARIANCE,
+    "impact_lowrank": LOWRANK,
+    "activity": ACTIVITY,
+}
+
+
+def chosen_parts(stages: int) -> list[Part]:
+    return [part for part in PARTS.values() if stages & part.bits]
+
+
+def _only_with(bits: int, setting: Setting, part: Part | None = None) -> Setting:
+    """As it is if one of `bits` is chosen. If not, any value will do, and it defaults to 0."""
+    table = setting.type == "table"
+    least, most = TYPE_RANGES["u16" if table else setting.type]
+
+    def own(config: Config) -> Config:
+        return part.config(config) if part else config
+
+    def default(config: Config) -> Any:
+        if not config["stages"] & bits:
+            return b"" if table else 0
+        if setting.default is None:
+            raise KeyError(setting.name)
+        return apply(setting.default, own(config))
+
+    return replace(
+        setting,
+        name=part.renamed.get(setting.name, setting.name) if part else setting.name,
+        low=lambda c: apply(setting.low, own(c)) if c["stages"] & bits else least,
+        high=lambda c: apply(setting.high, own(c)) if c["stages"] & bits else most,
+        default=default,
+        fault=lambda c: setting.fault(own(c)) if setting.fault and c["stages"] & bits else "",
+    )
+
+
+def _settings_of(name: str, *wanted: str, bits: int = 0) -> tuple[Setting, ...]:
+    part = PARTS[name]
+    settings = (s for s in part.stage.settings if not wanted or s.name in wanted)
+    return tuple(_only_with(bits or part.bits, setting, part) for setting in settings)
+
+
+def _stages_fault(config: Config) -> str:
+    both = config["stages"] & IMPACT == IMPACT
+    return "choose one of impact_covariance and impact_lowrank, not both" if both else ""
+
+
+def queue_words(config: Config) -> int:
+    ecg_slots = config["queue_samples"] if config["stages"] & ON_ECG else 0
+    accel_slots = config["accel_queue_samples"] if config["stages"] & ACTIVITY else 0
+    return int(3 * ecg_slots + 4 * accel_slots)
+
+
+def _memory_words(config: Config) -> int:
+    parts = chosen_parts(config["stages"])
+    return queue_words(config) + sum(
+        apply(part.stage.memory_words or 0, part.config(config)) for part in parts
+    )
+
+
+MONITOR = Stage(
+    name="monitor",
+    revision=1,
+    per="sample",
+    settings=(
+        Setting("stages", "u16", 0, ALL, Status.BAD_STAGES, fault=_stages_fault),
+        Setting("first_sample", "u32", 0, 2**32 - 1, Status.OK, 0),
+        _only_with(ON_ECG, Setting("queue_samples", "u16", 2, MAX_QUEUE, Status.BAD_QUEUE, 64)),
+        *_settings_of("frontend"),
+        *_settings_of("beat", "length", "history_samples"),
+        *_settings_of("impact_lowrank", "components", "forgetting_q14", bits=IMPACT),
+        _only_with(
+            ACTIVITY,
+            Setting("accel_queue_samples", "u16", 2, MAX_ACCEL_QUEUE, Status.BAD_QUEUE, 16),
+        ),
+        *_settings_of("accel"),
+        *_settings_of("activity"),
+    ),
+    memory_words=_memory_words,
+    inputs=(
+        Field("calls", "u8"),
+        Field("ecg_counts", "i32"),
+        Field("scg_counts", "i16"),
+        Field("accel_counts", "i16", 3),
+    ),
+    taps=scalar_taps("ecg_uv:i16", "lost_samples:u32"),
+    outputs=(
+        Field("kind", "u8"),
+        Field("sample", "u32"),
+        Field("lost_samples", "u32"),
+        Field("rr_samples", "u16"),
+        Field("heart_rate_bpm", "u16"),
+        Field("impact_uv_q6", "u32"),
+        Field("residual_uv_q6", "u32"),
+        Field("ectopic", "bool"),
+        Field("settled", "bool"),
+        Field("partial", "bool"),
+        Field("label", "u8"),
+    ),
+    result_type="amb_event",
+    sometimes=True,
+    header="../probe/monitor_probe.h",
+    macros=lambda c: {"AMB_MONITOR_STAGES": c["stages"] & ALL},
+)
