@@ -45,8 +45,8 @@ static inline void set_up_queue(monitor_set_up *set_up, amb_queue *queue, uint16
 static void set_up_beats(amb_monitor *state, const amb_monitor_config *config,
                          monitor_set_up *set_up)
 {
-    set_up_queue(set_up, &state->ecg_queue, config->queue_samples, AMB_MONITOR_MAX_QUEUE, 2,
-                 config->first_sample);
+    set_up_queue(set_up, &state->ecg_queue, config->queue_samples, AMB_MONITOR_MAX_QUEUE,
+                 config->stages & AMB_MONITOR_PEP ? 3 : 2, config->first_sample);
     amb_frontend_config adc = {config->fs_hz, config->counts_per_mv};
     note_fault(set_up, amb_frontend_init(&state->frontend, &adc));
     amb_qrs_config rate = {config->fs_hz, 0};
@@ -58,19 +58,65 @@ static void set_up_beats(amb_monitor *state, const amb_monitor_config *config,
 }
 #endif
 
-#if AMB_MONITOR_STAGES & AMB_MONITOR_IMPACT
-static void set_up_impact(amb_monitor *state, const amb_monitor_config *config,
+#if AMB_MONITOR_STAGES & AMB_MONITOR_PEP
+static void set_up_pep(amb_monitor *state, const amb_monitor_config *config, monitor_set_up *set_up)
+{
+    amb_scg_band_config sensor = {config->fs_hz, config->scg_counts_per_g, AMB_SCG_AMBULA};
+    note_fault(set_up, amb_scg_band_init(&state->scg_band, &sensor));
+    amb_ensemble_config sizing = {config->rest_s, config->ensemble_by, config->ensemble_size,
+                                  config->ensemble_overlap_percent};
+    note_fault(set_up, amb_ensemble_init(&state->ensemble, &sizing));
+    amb_pep_config method = {AMB_SCG_AMBULA};
+    note_fault(set_up, amb_pep_init(&state->pep, &method));
+}
+#endif
+
+#if AMB_MONITOR_STAGES & AMB_MONITOR_WAVES
+static void set_up_waves(amb_monitor *state, const amb_monitor_config *config,
+                         monitor_set_up *set_up)
+{
+    amb_waves_config waves = {config->fs_hz, config->waves_history_ticks, AMB_WAVES_AMBULA};
+    claim_memory(set_up, AMB_WAVES_MEMORY_WORDS(config->waves_history_ticks));
+    note_fault(set_up, amb_waves_init(&state->waves, &waves, set_up->memory, set_up->words));
+}
+#endif
+
+#if AMB_MONITOR_STAGES & AMB_MONITOR_MOVEMENT
+static void set_up_movement(amb_monitor *state, const amb_monitor_config *config,
+                            monitor_set_up *set_up)
+{
+    /* Only init can tell the model's length, so it is offered all that is left. */
+    amb_movement_config model = {config->movement_model, config->movement_model_bytes};
+    claim_memory(set_up, 0);
+    amb_status status =
+        amb_movement_init(&state->movement, &model, set_up->memory, set_up->left_words);
+    if (status == AMB_OK && state->movement.length != config->length) {
+        status = AMB_BAD_LENGTH;
+    }
+    note_fault(set_up, status);
+    claim_memory(set_up, AMB_MOVEMENT_MEMORY_WORDS((uint32_t)state->movement.length));
+}
+#endif
+
+#if AMB_MONITOR_STAGES & AMB_MONITOR_FRAMES
+static void set_up_frames(amb_monitor *state, const amb_monitor_config *config,
                           monitor_set_up *set_up)
 {
-    uint32_t length = config->length, components = config->components;
     amb_beat_config framing = {config->fs_hz, config->length, config->history_samples};
-    claim_memory(set_up, AMB_BEAT_MEMORY_WORDS(length, config->history_samples));
+    claim_memory(set_up, AMB_BEAT_MEMORY_WORDS((uint32_t)config->length, config->history_samples));
     note_fault(set_up, amb_beat_init(&state->beat, &framing, set_up->memory, set_up->words));
     amb_ectopic_config rate = {config->fs_hz};
     note_fault(set_up, amb_ectopic_init(&state->ectopic, &rate));
     /* The gate looks an eighth of a second before R. */
     state->oldest_r_samples = (uint16_t)(config->history_samples - config->fs_hz / 8);
+}
+#endif
 
+#if AMB_MONITOR_STAGES & AMB_MONITOR_IMPACT
+static void set_up_impact(amb_monitor *state, const amb_monitor_config *config,
+                          monitor_set_up *set_up)
+{
+    uint32_t length = config->length, components = config->components;
     amb_impact_config model = {config->length, config->components, config->forgetting_q14};
 #if AMB_MONITOR_STAGES & AMB_MONITOR_COVARIANCE
     if (config->stages & AMB_MONITOR_COVARIANCE) {
@@ -86,6 +132,18 @@ static void set_up_impact(amb_monitor *state, const amb_monitor_config *config,
                                                    set_up->words));
     }
 #endif
+}
+#endif
+
+#if AMB_MONITOR_STAGES & AMB_MONITOR_CLEAN
+static void set_up_clean(amb_monitor *state, const amb_monitor_config *config,
+                         monitor_set_up *set_up)
+{
+    amb_clean_config line = {config->fs_hz, config->clean_delay_samples};
+    claim_memory(set_up, AMB_CLEAN_MEMORY_WORDS((uint32_t)config->clean_delay_samples));
+    note_fault(set_up, amb_clean_init(&state->clean, &line, set_up->memory, set_up->words));
+    state->clean_delay_samples = config->clean_delay_samples;
+    state->strength_q14 = AMB_CLEAN_FULL_STRENGTH;
 }
 #endif
 
@@ -118,9 +176,34 @@ amb_status amb_monitor_init_built(amb_monitor *state, const amb_monitor_config *
         set_up_beats(state, config, &set_up);
     }
 #endif
+#if AMB_MONITOR_STAGES & AMB_MONITOR_PEP
+    if (stages & AMB_MONITOR_PEP) {
+        set_up_pep(state, config, &set_up);
+    }
+#endif
+#if AMB_MONITOR_STAGES & AMB_MONITOR_WAVES
+    if (stages & AMB_MONITOR_WAVES) {
+        set_up_waves(state, config, &set_up);
+    }
+#endif
+#if AMB_MONITOR_STAGES & AMB_MONITOR_MOVEMENT
+    if (stages & AMB_MONITOR_MOVEMENT) {
+        set_up_movement(state, config, &set_up);
+    }
+#endif
+#if AMB_MONITOR_STAGES & AMB_MONITOR_FRAMES
+    if (stages & AMB_MONITOR_FRAMES) {
+        set_up_frames(state, config, &set_up);
+    }
+#endif
 #if AMB_MONITOR_STAGES & AMB_MONITOR_IMPACT
     if (stages & AMB_MONITOR_IMPACT) {
         set_up_impact(state, config, &set_up);
+    }
+#endif
+#if AMB_MONITOR_STAGES & AMB_MONITOR_CLEAN
+    if (stages & AMB_MONITOR_CLEAN) {
+        set_up_clean(state, config, &set_up);
     }
 #endif
 #if AMB_MONITOR_STAGES & AMB_MONITOR_ACTIVITY

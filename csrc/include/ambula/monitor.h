@@ -17,7 +17,11 @@
 #define AMB_MONITOR_COVARIANCE 0x02 /* beat, ectopic and impact_covariance */
 #define AMB_MONITOR_LOWRANK 0x04    /* beat, ectopic and impact_lowrank; not with the former */
 #define AMB_MONITOR_ACTIVITY 0x08   /* accel and activity */
-#define AMB_MONITOR_ALL 0x0F
+#define AMB_MONITOR_PEP 0x10        /* scg_band, ensemble and pep, by the default method */
+#define AMB_MONITOR_WAVES 0x20      /* waves, by the default method */
+#define AMB_MONITOR_MOVEMENT 0x40   /* beat, ectopic and movement */
+#define AMB_MONITOR_CLEAN 0x80 /* beat, ectopic and clean: at full strength, without movement */
+#define AMB_MONITOR_ALL 0xFF
 
 /* The stages that are compiled in. The others cost no flash and no RAM. It sets the layout of
  * amb_monitor, so define it for the whole build or not at all; init refuses a mixture. */
@@ -26,13 +30,14 @@
 #endif
 
 #define AMB_MONITOR_IMPACT (AMB_MONITOR_COVARIANCE | AMB_MONITOR_LOWRANK)
-#define AMB_MONITOR_ECG (AMB_MONITOR_BEATS | AMB_MONITOR_IMPACT)
+#define AMB_MONITOR_FRAMES (AMB_MONITOR_IMPACT | AMB_MONITOR_MOVEMENT | AMB_MONITOR_CLEAN)
+#define AMB_MONITOR_ECG (AMB_MONITOR_ALL & ~AMB_MONITOR_ACTIVITY)
 
 #if AMB_MONITOR_STAGES & AMB_MONITOR_ECG
 #include "ambula/frontend.h"
 #include "ambula/qrs.h"
 #endif
-#if AMB_MONITOR_STAGES & AMB_MONITOR_IMPACT
+#if AMB_MONITOR_STAGES & AMB_MONITOR_FRAMES
 #include "ambula/beat.h"
 #include "ambula/ectopic.h"
 #endif
@@ -45,6 +50,19 @@
 #if AMB_MONITOR_STAGES & AMB_MONITOR_ACTIVITY
 #include "ambula/activity.h"
 #endif
+#if AMB_MONITOR_STAGES & AMB_MONITOR_PEP
+#include "ambula/ensemble.h"
+#include "ambula/pep.h"
+#endif
+#if AMB_MONITOR_STAGES & AMB_MONITOR_WAVES
+#include "ambula/waves.h"
+#endif
+#if AMB_MONITOR_STAGES & AMB_MONITOR_MOVEMENT
+#include "ambula/movement.h"
+#endif
+#if AMB_MONITOR_STAGES & AMB_MONITOR_CLEAN
+#include "ambula/clean.h"
+#endif
 
 #ifdef __cplusplus
 extern "C" {
@@ -53,54 +71,87 @@ extern "C" {
 #define AMB_MONITOR_MAX_QUEUE 4096
 #define AMB_MONITOR_MAX_ACCEL_QUEUE 512
 
-/* The memory that init needs is this, plus that of each chosen stage which takes any. Count a queue
- * that no chosen stage reads as 0. */
-#define AMB_MONITOR_QUEUE_WORDS(queue_samples, accel_queue_samples)                                \
-    (3 * (queue_samples) + 4 * (accel_queue_samples))
+/* The int16_t words of memory that init needs: these, and those of each chosen stage. */
+#define AMB_MONITOR_QUEUE_WORDS(stages, queue_samples, accel_queue_samples)                        \
+    (((stages)&AMB_MONITOR_PEP   ? 4                                                               \
+      : (stages)&AMB_MONITOR_ECG ? 3                                                               \
+                                 : 0) *                                                            \
+         (queue_samples) +                                                                         \
+     ((stages)&AMB_MONITOR_ACTIVITY ? 4 : 0) * (accel_queue_samples))
 
-/* Each setting is that of the stage named beside it, and is ignored if that stage is not chosen. */
+/* A setting is that of the stage named above it, and is ignored if that stage is not chosen. */
 typedef struct {
-    uint16_t stages;              /* some or all of AMB_MONITOR_STAGES */
-    uint16_t queue_samples;       /* of ECG, 2 to 4096: `ambula budget --stages` says how many */
-    uint16_t accel_queue_samples; /* 2 to 512 */
-    uint32_t first_sample;        /* the number that the first sample of either queue gets */
-    uint16_t fs_hz;               /* frontend */
+    uint16_t stages;        /* some or all of AMB_MONITOR_STAGES */
+    uint32_t first_sample;  /* the number that the first sample of either queue gets */
+    uint16_t queue_samples; /* of ECG, 2 to 4096: `ambula budget --stages` says how many */
+    /* frontend */
+    uint16_t fs_hz;
     uint32_t counts_per_mv;
-    uint16_t length; /* beat */
+    /* scg_band and ensemble */
+    uint16_t scg_counts_per_g;
+    uint16_t rest_s;
+    uint8_t ensemble_by;
+    uint8_t ensemble_size;
+    uint8_t ensemble_overlap_percent;
+    /* waves */
+    uint16_t waves_history_ticks;
+    /* movement */
+    const uint8_t *movement_model;
+    uint16_t movement_model_bytes;
+    /* beat */
+    uint16_t length; /* with movement, its model's */
     uint16_t history_samples;
-    uint16_t components; /* impact */
+    /* impact */
+    uint16_t components;
     uint16_t forgetting_q14;
-    uint16_t counts_per_g; /* accel */
+    /* clean */
+    uint16_t clean_delay_samples;
+    /* accel and activity */
+    uint16_t accel_queue_samples; /* 2 to 512 */
+    uint16_t counts_per_g;
     int16_t up_x;
     int16_t up_y;
     int16_t up_z;
-    const uint8_t *activity_model; /* activity */
+    const uint8_t *activity_model;
     uint16_t activity_model_bytes;
 } amb_monitor_config;
 
+/* A beat whose R peak has left the history by the time it is framed gets no impact or movement. */
 typedef enum {
     AMB_EVENT_OVERRUN = 0,       /* `sample` is the first ECG sample that was lost */
     AMB_EVENT_ACCEL_OVERRUN = 1, /* the same for acceleration */
     AMB_EVENT_SIGNAL_FOUND = 2,  /* the signal counts as lost until the first of these */
     AMB_EVENT_SIGNAL_LOST = 3,   /* see amb_qrs_signal_lost */
     AMB_EVENT_BEAT = 4,          /* `sample` is the R peak */
-    AMB_EVENT_IMPACT = 5,        /* that of an earlier beat event, unless R has left the history */
-    AMB_EVENT_ACTIVITY = 6       /* `sample` is the middle of the window */
+    AMB_EVENT_IMPACT = 5,        /* `sample` is that of an earlier beat event */
+    AMB_EVENT_ACTIVITY = 6,      /* `sample` is the middle of the window */
+    AMB_EVENT_PEP = 7,           /* `sample` is the weighted mean of the ensemble's R peaks */
+    AMB_EVENT_WAVES = 8,         /* `sample` is that of an earlier beat event */
+    AMB_EVENT_MOVEMENT = 9,      /* likewise */
+    AMB_EVENT_CLEANED = 10       /* one for every sample, clean_delay_samples late */
 } amb_event_kind;
 
-/* Members that are not for this kind are 0. */
+/* The members that are not for this kind are 0. Each stage's header says what its own mean. */
 typedef struct {
     uint32_t sample;       /* in its own queue's samples, lost ones included, modulo 2^32 */
     uint32_t lost_samples; /* overruns */
-    uint32_t impact_uv_q6; /* impact, as in amb_impact_result */
+    uint32_t impact_uv_q6; /* impact */
     uint32_t residual_uv_q6;
-    uint16_t rr_samples;     /* beat: 0 for the first and across an overrun; saturates */
-    uint16_t heart_rate_bpm; /* beat: 0 while it is withheld */
-    uint8_t kind;            /* an amb_event_kind */
-    uint8_t label;           /* activity: an amb_activity_label */
-    bool ectopic;            /* impact */
-    bool settled;            /* impact */
-    bool partial;            /* impact: the frame ran past the history */
+    uint16_t rr_samples;       /* beat: 0 for the first and across an overrun; saturates */
+    uint16_t heart_rate_bpm;   /* beat: 0 while it is withheld */
+    uint16_t p_before_samples; /* waves */
+    uint16_t t_after_samples;
+    int16_t pep_ms_q6; /* pep: 0 if it is unsure */
+    int16_t change_ms_q6;
+    int16_t cleaned_uv;         /* cleaned */
+    uint8_t kind;               /* an amb_event_kind */
+    uint8_t label;              /* activity: an amb_activity_label; movement: the model's class */
+    uint8_t confidence_percent; /* pep */
+    bool sure;
+    bool rest;    /* pep: this is the resting ensemble */
+    bool ectopic; /* impact and movement */
+    bool partial; /* impact and movement: the frame ran past the history */
+    bool settled; /* impact */
 } amb_event;
 
 /* Private. */
@@ -131,10 +182,16 @@ typedef struct {
     amb_frontend frontend;
     amb_qrs qrs;
 #endif
-#if AMB_MONITOR_STAGES & AMB_MONITOR_IMPACT
+#if AMB_MONITOR_STAGES & AMB_MONITOR_FRAMES
+    const int16_t *points_uv; /* the frame that the sample in hand gave */
+    uint16_t frame_delay_samples;
+    uint16_t strength_q14;
+    bool frame_ectopic, frame_partial, frame_first;
     uint16_t oldest_r_samples;
     amb_beat beat;
     amb_ectopic ectopic;
+#endif
+#if AMB_MONITOR_STAGES & AMB_MONITOR_IMPACT
     union {
 #if AMB_MONITOR_STAGES & AMB_MONITOR_COVARIANCE
         amb_impact_covariance covariance;
@@ -148,6 +205,21 @@ typedef struct {
     amb_queue accel_queue;
     amb_accel accel;
     amb_activity activity;
+#endif
+#if AMB_MONITOR_STAGES & AMB_MONITOR_WAVES
+    amb_waves waves;
+#endif
+#if AMB_MONITOR_STAGES & AMB_MONITOR_MOVEMENT
+    amb_movement movement;
+#endif
+#if AMB_MONITOR_STAGES & AMB_MONITOR_CLEAN
+    uint16_t clean_delay_samples;
+    amb_clean clean;
+#endif
+#if AMB_MONITOR_STAGES & AMB_MONITOR_PEP
+    amb_scg_band scg_band;
+    amb_ensemble ensemble;
+    amb_pep pep;
 #endif
 } amb_monitor;
 

@@ -2,14 +2,16 @@
 
 from collections import deque
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..stages import monitor as declared
-from ..stages.accel import ACCEL_HZ, ACTIVITY_DELAY_WINDOWS, HOP_SAMPLES, WINDOW_SAMPLES
+from ..stages.accel import ACCEL_HZ, ACTIVITY, ACTIVITY_DELAY_WINDOWS, HOP_SAMPLES, WINDOW_SAMPLES
 from ..stages.ecg import NO_MARK, QRS_POINTS
-from ..trace import Ints
+from ..stages.movement import FULL_STRENGTH_Q14
+from ..stages.scg import BAND_DELAY_TICKS, PEP, TICK_HZ
+from ..trace import Ints, by_name, columns_of
 from . import model_of
 
 Event = list[int]
@@ -20,6 +22,14 @@ _LABEL_DELAY = WINDOW_SAMPLES // 2 - 1 + HOP_SAMPLES * (1 + ACTIVITY_DELAY_WINDO
 def _event(kind: str, sample: int, **values: int) -> Event:
     named = {"kind": declared.EVENT_KINDS.index(kind), "sample": sample % _WRAP, **values}
     return [int(named.get(output.name, 0)) for output in declared.MONITOR.outputs]
+
+
+class _Frame(NamedTuple):
+    points_uv: Ints
+    delay: int
+    rr: int
+    ectopic: bool
+    partial: bool
 
 
 class _Queue:
@@ -72,8 +82,18 @@ class Monitor:
         first = config["first_sample"]
         self._ecg = _Queue(config["queue_samples"], first, declared.HOLD_S * config["fs_hz"])
         self._accel = _Queue(config["accel_queue_samples"], first, declared.HOLD_S * ACCEL_HZ)
-        turns = ((declared.ON_ECG, self._signal), (declared.IMPACT, self._impact))
+        turns = (
+            (declared.FRAMES, self._cut),
+            (declared.ECG, self._signal),
+            (declared.IMPACT, self._impact),
+            (declared.MOVEMENT, self._movement),
+            (declared.CLEAN, self._clean),
+            (declared.WAVES, self._waves),
+            (declared.PEP, self._pep),
+        )
         self._every_turn = [turn for bits, turn in turns if self._stages & bits]
+        self._frame: _Frame | None = None
+        self._strength_q14 = FULL_STRENGTH_Q14
         self._turns: deque[Callable[[], Event | None]] = deque()  # left for the sample in hand
         self._mark = NO_MARK
         self._last_r: int | None = None
@@ -82,7 +102,7 @@ class Monitor:
         self.ecg_uv = self.lost_samples = 0
 
     def step(self, calls: int, ecg_counts: int, scg_counts: int, accel: Ints) -> Event | None:
-        if calls & declared.PUSH and self._stages & declared.ON_ECG:
+        if calls & declared.PUSH and self._stages & declared.ECG:
             self._ecg.push(ecg_counts, scg_counts)
         if calls & declared.PUSH_ACCEL and self._stages & declared.ACTIVITY:
             self._accel.push(*accel.tolist())
@@ -97,8 +117,14 @@ class Monitor:
             while not event and self._turns:
                 event = self._turns.popleft()()
             if event:
+                self._drop_idle_turns()
                 return event
         return None
+
+    def _drop_idle_turns(self) -> None:
+        """A sample is finished once only stages that wait for a frame are left, and it gave none."""
+        if not self._frame and {*self._turns} <= {self._impact, self._movement}:
+            self._turns.clear()
 
     def _overrun(self, kind: str, queue: _Queue, gap: int) -> Event:
         self.lost_samples = (self.lost_samples + gap) % _WRAP
@@ -107,13 +133,9 @@ class Monitor:
     def _take_accel(self) -> Event | None:
         if gap := self._accel.pop():
             return self._overrun("accel_overrun", self._accel, gap)
-        window = self._parts["accel"].step(np.array(self._accel.values))
-        if window is None:
-            return None
-        label = self._parts["activity"].step(*np.split(np.array(window[4:]), [-7, -4]))
-        if label is None:
-            return None
-        return _event("activity", self._accel.sample - _LABEL_DELAY, label=label)
+        window = self._step("accel", np.array(self._accel.values))
+        found = window and self._step("activity", *(window[f.name] for f in ACTIVITY.inputs))
+        return _event("activity", self._accel.sample - _LABEL_DELAY, **found) if found else None
 
     def _take_ecg(self) -> Event | None:
         if gap := self._ecg.pop():
@@ -139,23 +161,60 @@ class Monitor:
             return None
         return _event("signal_found" if before else "signal_lost", self._ecg.sample)
 
+    def _cut(self) -> None:
+        self._frame = None
+        cut = self._parts["beat"].step(self.ecg_uv, self._mark)
+        if cut and cut[0] + self._config["fs_hz"] // 8 < self._config["history_samples"]:
+            delay, rr, partial = cut[:3]
+            points, qrs = np.split(np.array(cut[3:], np.int64), [-QRS_POINTS])
+            self._frame = _Frame(points, delay, rr, self._parts["ectopic"].step(qrs, rr), partial)
+
+    def _frame_event(self, kind: str, frame: _Frame, **values: int) -> Event:
+        r_sample = self._ecg.sample - frame.delay
+        return _event(kind, r_sample, ectopic=frame.ectopic, partial=frame.partial, **values)
+
     def _impact(self) -> Event | None:
-        frame = self._parts["beat"].step(self.ecg_uv, self._mark)
-        if frame is None:
+        if not (frame := self._frame):
             return None
-        delay, rr, partial = frame[:3]
-        if delay + self._config["fs_hz"] // 8 >= self._config["history_samples"]:
-            return None
-        points, qrs = np.split(np.array(frame[3:], np.int64), [-QRS_POINTS])
-        ectopic = self._parts["ectopic"].step(qrs, rr)
         tracker = self._parts.get("impact_covariance") or self._parts["impact_lowrank"]
-        residual, impact, settled = tracker.step(points, ectopic)
-        return _event(
-            "impact",
-            self._ecg.sample - delay,
-            impact_uv_q6=impact,
-            residual_uv_q6=residual,
-            ectopic=ectopic,
-            settled=settled,
-            partial=partial,
+        residual, impact, settled = tracker.step(frame.points_uv, frame.ectopic)
+        return self._frame_event(
+            "impact", frame, impact_uv_q6=impact, residual_uv_q6=residual, settled=settled
         )
+
+    def _movement(self) -> Event | None:
+        if not (frame := self._frame):
+            return None
+        skip = frame.ectopic or frame.partial or not frame.rr
+        label, self._strength_q14 = self._parts["movement"].step(frame.points_uv, skip)
+        return self._frame_event("movement", frame, label=label)
+
+    def _clean(self) -> Event | None:
+        news = (self._frame.delay, self._frame.ectopic) if self._frame else (NO_MARK, False)
+        cleaned = self._step("clean", self.ecg_uv, *news, self._strength_q14)
+        sample = self._ecg.sample - self._config["clean_delay_samples"]
+        return _event("cleaned", sample, **cleaned) if cleaned else None
+
+    def _waves(self) -> Event | None:
+        found = self._step("waves", self.ecg_uv, self._mark)
+        return (
+            _event("waves", self._ecg.sample - found["delay_samples"], **found) if found else None
+        )
+
+    def _pep(self) -> Event | None:
+        tick = self._step("scg_band", self.ecg_uv, self._ecg.values[1], self._mark)
+        if not (average := tick and self._step("ensemble", *tick.values())):
+            return None
+        found = self._step("pep", *(average[field.name] for field in PEP.inputs))
+        age = (average["centre_ticks"] + BAND_DELAY_TICKS) * self._config["fs_hz"] // TICK_HZ
+        return _event("pep", self._ecg.sample - age, rest=average["rest"], **found)
+
+    def _step(self, name: str, *inputs: Any) -> dict[str, Any]:
+        """The outputs by name, or nothing."""
+        flat = self._parts[name].step(*inputs)
+        if flat is None:
+            return {}
+        part = declared.PARTS[name]
+        columns = columns_of(part.stage.outputs, part.config(self._config))
+        named = by_name(columns, np.array(flat, np.int64).reshape(1, -1))
+        return {key: rows[0] if rows.ndim > 1 else int(rows[0]) for key, rows in named.items()}

@@ -4,13 +4,26 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ..declaration import TYPE_RANGES, Config, Field, Setting, Stage, Status, apply, scalar_taps
-from . import accel, ecg
+from .. import movement_table
+from ..declaration import (
+    TYPE_RANGES,
+    Config,
+    Field,
+    Rule,
+    Setting,
+    Stage,
+    Status,
+    apply,
+    scalar_taps,
+)
+from . import accel, ecg, movement, scg, waves
 
-BEATS, COVARIANCE, LOWRANK, ACTIVITY = 0x01, 0x02, 0x04, 0x08
+# The macros AMB_MONITOR_<name>.
+BEATS, COVARIANCE, LOWRANK, ACTIVITY, PEP, WAVES, MOVEMENT, CLEAN = (1 << bit for bit in range(8))
+ALL = 0xFF
 IMPACT = COVARIANCE | LOWRANK
-ON_ECG = BEATS | IMPACT
-ALL = ON_ECG | ACTIVITY
+FRAMES = IMPACT | MOVEMENT | CLEAN
+ECG = ALL & ~ACTIVITY
 
 PUSH, PUSH_ACCEL, POLL = 1, 2, 4  # the bits of the input `calls`
 MAX_QUEUE, MAX_ACCEL_QUEUE = 4096, 512
@@ -23,6 +36,10 @@ EVENT_KINDS = (
     "beat",
     "impact",
     "activity",
+    "pep",
+    "waves",
+    "movement",
+    "cleaned",
 )
 
 
@@ -38,22 +55,27 @@ class Part:
     def config(self, monitor: Config) -> dict[str, Any]:
         """Of the settings that the monitor has so far."""
         names = {s.name: self.renamed.get(s.name, s.name) for s in self.stage.settings}
-        return {own: monitor[name] for own, name in names.items() if name in monitor} | {
-            **self.fixed
-        }
+        shared = {own: monitor[name] for own, name in names.items() if name in monitor}
+        return {**shared, **self.fixed}
 
 
 PARTS = {
     part.stage.name: part
     for part in (
-        Part(ecg.FRONTEND, ON_ECG),
-        Part(ecg.QRS, ON_ECG, fixed={"first_sample": 0}),
-        Part(ecg.BEAT, IMPACT),
-        Part(ecg.ECTOPIC, IMPACT),
+        Part(ecg.FRONTEND, ECG),
+        Part(ecg.QRS, ECG, fixed={"first_sample": 0}),
+        Part(ecg.BEAT, FRAMES),
+        Part(ecg.ECTOPIC, FRAMES),
         Part(ecg.IMPACT_COVARIANCE, COVARIANCE),
         Part(ecg.IMPACT_LOWRANK, LOWRANK),
         Part(accel.ACCEL, ACTIVITY),
         Part(accel.ACTIVITY, ACTIVITY, {"model": "activity_model"}),
+        Part(scg.SCG_BAND, PEP, {"counts_per_g": "scg_counts_per_g"}, {"method": 0}),
+        Part(scg.ENSEMBLE, PEP, {n: f"ensemble_{n}" for n in ("by", "size", "overlap_percent")}),
+        Part(scg.PEP, PEP, fixed={"method": 0}),
+        Part(waves.WAVES, WAVES, {"history_ticks": "waves_history_ticks"}, {"method": 0}),
+        Part(movement.MOVEMENT, MOVEMENT, {"model": "movement_model"}),
+        Part(movement.CLEAN, CLEAN, {"delay_samples": "clean_delay_samples"}),
     )
 }
 # The stage that a user names for each bit.
@@ -62,6 +84,10 @@ BIT_OF = {
     "impact_covariance": COVARIANCE,
     "impact_lowrank": LOWRANK,
     "activity": ACTIVITY,
+    "pep": PEP,
+    "waves": WAVES,
+    "movement": MOVEMENT,
+    "clean": CLEAN,
 }
 
 
@@ -100,15 +126,35 @@ def _settings_of(name: str, *wanted: str, bits: int = 0) -> tuple[Setting, ...]:
     return tuple(_only_with(bits or part.bits, setting, part) for setting in settings)
 
 
+def _rate() -> Setting:
+    (rate,) = _settings_of("frontend", "fs_hz")
+    return replace(rate, low=lambda c: scg.TICK_HZ if c["stages"] & PEP else apply(rate.low, c))
+
+
+def _length() -> Setting:
+    """A movement model has its own."""
+
+    def or_the_models(rule: Rule | None) -> Rule:
+        return lambda c: (
+            movement_table.frame_length(c["movement_model"])
+            if c["stages"] & MOVEMENT
+            else apply(rule or 0, c)
+        )
+
+    (free,) = _settings_of("beat", "length")
+    low, high, default = map(or_the_models, (free.low, free.high, free.default))
+    return replace(free, low=low, high=high, default=default)
+
+
 def _stages_fault(config: Config) -> str:
     both = config["stages"] & IMPACT == IMPACT
     return "choose one of impact_covariance and impact_lowrank, not both" if both else ""
 
 
 def queue_words(config: Config) -> int:
-    ecg_slots = config["queue_samples"] if config["stages"] & ON_ECG else 0
+    ecg_slots = config["queue_samples"] if config["stages"] & ECG else 0
     accel_slots = config["accel_queue_samples"] if config["stages"] & ACTIVITY else 0
-    return int(3 * ecg_slots + 4 * accel_slots)
+    return int((4 if config["stages"] & PEP else 3) * ecg_slots + 4 * accel_slots)
 
 
 def _memory_words(config: Config) -> int:
@@ -125,10 +171,17 @@ MONITOR = Stage(
     settings=(
         Setting("stages", "u16", 0, ALL, Status.BAD_STAGES, fault=_stages_fault),
         Setting("first_sample", "u32", 0, 2**32 - 1, Status.OK, 0),
-        _only_with(ON_ECG, Setting("queue_samples", "u16", 2, MAX_QUEUE, Status.BAD_QUEUE, 64)),
-        *_settings_of("frontend"),
-        *_settings_of("beat", "length", "history_samples"),
+        _only_with(ECG, Setting("queue_samples", "u16", 2, MAX_QUEUE, Status.BAD_QUEUE, 64)),
+        _rate(),
+        *_settings_of("frontend", "counts_per_mv"),
+        *_settings_of("scg_band", "counts_per_g"),
+        *_settings_of("ensemble"),
+        *_settings_of("waves", "history_ticks"),
+        *_settings_of("movement"),
+        _length(),
+        *_settings_of("beat", "history_samples"),
         *_settings_of("impact_lowrank", "components", "forgetting_q14", bits=IMPACT),
+        *_settings_of("clean", "delay_samples"),
         _only_with(
             ACTIVITY,
             Setting("accel_queue_samples", "u16", 2, MAX_ACCEL_QUEUE, Status.BAD_QUEUE, 16),
@@ -152,10 +205,18 @@ MONITOR = Stage(
         Field("heart_rate_bpm", "u16"),
         Field("impact_uv_q6", "u32"),
         Field("residual_uv_q6", "u32"),
-        Field("ectopic", "bool"),
         Field("settled", "bool"),
+        Field("ectopic", "bool"),
         Field("partial", "bool"),
         Field("label", "u8"),
+        Field("p_before_samples", "u16"),
+        Field("t_after_samples", "u16"),
+        Field("pep_ms_q6", "i16"),
+        Field("change_ms_q6", "i16"),
+        Field("confidence_percent", "u8"),
+        Field("sure", "bool"),
+        Field("rest", "bool"),
+        Field("cleaned_uv", "i16"),
     ),
     result_type="amb_event",
     sometimes=True,
