@@ -2,6 +2,7 @@
 MEMORY {
     ram (rw) : ORIGIN = 0x2400, LENGTH = 0x4000
     flash (rx) : ORIGIN = 0x8000, LENGTH = 0x7F80
+    timer (r) : ORIGIN = 0xFFEA, LENGTH = 2
     reset (r) : ORIGIN = 0xFFFE, LENGTH = 2
 }
 
@@ -9,6 +10,7 @@ SECTIONS {
     .text : { *(.text .text.* .rodata .rodata.*) . = ALIGN(2); } > flash
     .data : { *(.data .data.*) } > ram
     .bss (NOLOAD) : { bss_start = .; *(.bss .bss.* COMMON) . = ALIGN(2); bss_end = .; } > ram
+    .timer : { KEEP(*(__interrupt_vector_53)) } > timer /* TIMER0_A0 */
     .reset : { *(.reset) } > reset
     stack_top = ORIGIN(ram) + LENGTH(ram);
 }

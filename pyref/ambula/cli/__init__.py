@@ -8,7 +8,7 @@ import typer
 
 from .. import __version__
 from ..errors import AmbulaError
-from . import budget, recordings, score, train, vectors, verify
+from . import budget, export, recordings, score, train, vectors, verify
 
 app = typer.Typer(
     add_completion=False,
@@ -21,6 +21,7 @@ app.command()(recordings.run)
 app.command()(score.score)
 app.command()(verify.verify)
 app.command()(budget.budget)
+app.command()(export.export)
 app.add_typer(train.app, name="train")
 app.add_typer(vectors.app, name="vectors")
 

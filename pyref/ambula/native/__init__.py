@@ -15,6 +15,10 @@ except ImportError as error:
 _OUTPUT_BUFFER_VALUES = 1 << 16
 
 
+def state_bytes(stage_name: str) -> int:
+    return int(ffi.sizeof(f"amb_{stage_name}"))
+
+
 class NativeStream:
     """Check `status` before calling `run`: it is what the C init returned."""
 

@@ -28,6 +28,7 @@ ECG = ALL & ~ACTIVITY
 PUSH, PUSH_ACCEL, POLL = 1, 2, 4  # the bits of the input `calls`
 MAX_QUEUE, MAX_ACCEL_QUEUE = 4096, 512
 HOLD_S = 4
+DEFAULT_SCALES = {"counts_per_mv": 1000, "counts_per_g": 1000, "scg_counts_per_g": 1000}
 EVENT_KINDS = (
     "overrun",
     "accel_overrun",
@@ -93,6 +94,17 @@ BIT_OF = {
 
 def chosen_parts(stages: int) -> list[Part]:
     return [part for part in PARTS.values() if stages & part.bits]
+
+
+def settings_read(stages: int) -> set[str]:
+    """The names of the monitor's settings that matter with these stages."""
+    names = {"first_sample"} | {
+        part.renamed.get(setting.name, setting.name)
+        for part in chosen_parts(stages)
+        for setting in part.stage.settings
+    }
+    queues = {"queue_samples": ECG, "accel_queue_samples": ACTIVITY}
+    return names | {name for name, bits in queues.items() if stages & bits}
 
 
 def _only_with(bits: int, setting: Setting, part: Part | None = None) -> Setting:

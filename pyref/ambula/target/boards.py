@@ -18,8 +18,7 @@ _RANGES: dict[str, tuple[float, float]] = {
     "clock_mhz": (0.001, 1000),
     "ram_bytes": (1, 2**31),
     "flash_bytes": (1, 2**31),
-    "multiplier_address": (0x130, 0x130),  # where mspdebug has it
-    "part_multiplier_address": (0x100, 0xFFF),
+    "multiplier_address": (0x100, 0xFFF),
 }
 
 
@@ -33,8 +32,7 @@ class Board:
     clock_mhz: float = 0
     ram_bytes: int = 2**31
     flash_bytes: int = 2**31
-    multiplier_address: int = 0
-    part_multiplier_address: int = 0
+    multiplier_address: int = 0  # on the part; the simulator has its own
     stages: tuple[str, ...] = ("qrs", "impact_lowrank")  # what `export` takes by default
 
     @property
@@ -47,10 +45,9 @@ class Board:
 
     @property
     def support_folder(self) -> Path:
-        """Has the C files that are linked in and, on MSP430, `link.ld`."""
-        if self.toolchain == "msp430" and not (self.folder / "link.ld").is_file():
-            return resources.BOARDS / "msp430f6638"
-        return self.folder
+        """Has the C files that the simulator's firmware links and, on MSP430, `link.ld`."""
+        shipped = resources.BOARDS / "msp430f6638"
+        return shipped if self.toolchain == "msp430" else self.folder
 
 
 def load_board(name: str) -> Board:
@@ -95,8 +92,7 @@ def _check_value(key: str, value: Any) -> None:
         kinds = (int, float) if key == "clock_mhz" else (int,)
         if type(value) not in kinds or not low <= value <= high:
             style = "#x" if key.endswith("address") else ""
-            wanted = f"{low:{style}}" if low == high else f"from {low:{style}} to {high:{style}}"
-            raise ValueError(f"{key} must be {wanted}, not {value!r}")
+            raise ValueError(f"{key} must be from {low:{style}} to {high:{style}}, not {value!r}")
     elif key == "mcu":  # it goes into commands and makefiles
         if not isinstance(value, str) or not re.fullmatch(r"[a-z][a-z0-9]*", value):
             raise ValueError(f"mcu must be a part's name in small letters, not {value!r}")

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ..errors import ToolError
 
+MULTIPLIER_ADDRESS = 0x130
 _INPUT_ADDRESS, _INPUT_BYTES = 0x0400, 0x2000
 _OUTPUT_ADDRESS, _OUTPUT_BYTES = 0x6400, 0x1C00
 _BYTES_PER_COMMAND = 256
@@ -18,6 +19,7 @@ _PROMPT = b"(mspdebug) "
 _SET_UP = (
     "simio add hwmult multiplier",
     "simio add timer fine",
+    "simio config fine irq0 5",  # the vector of the F6638's Timer_A0
     "simio add timer coarse",
     "simio config coarse base 0x180",
 )

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from .. import resources
 from .boards import Board
-from .mspdebug import run_in_mspdebug
+from .mspdebug import MULTIPLIER_ADDRESS, run_in_mspdebug
 from .tools import require, run_tool
 
 HARNESS = resources.BOARDS / "harness"
@@ -73,9 +73,8 @@ class Msp430(Toolchain):
 
     @property
     def compiler(self) -> list[str]:
-        address = hex(self.board.multiplier_address)
         target = ["--target=msp430", "-mhwmult=16bit", "-ffreestanding", "-Os"]
-        return ["clang", *target, f"-DAMB_MSP430_MULTIPLIER={address}"]
+        return ["clang", *target, f"-DAMB_MSP430_MULTIPLIER={MULTIPLIER_ADDRESS:#x}"]
 
     def link(self, objects: Sequence[Path], program: Path, roots: Sequence[str] = ()) -> None:
         entry, *others = roots or ("reset", "reset_vector")

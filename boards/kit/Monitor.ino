@@ -1,0 +1,98 @@
+// Samples an ECG on A0, and prints the events at 115200 baud.
+#include <Arduino.h>
+#include <ambula.h>
+
+static ambula_state ambula;
+
+// Put your own sensors here. They give counts, at the scales in ambula.h.
+static void takeSamples()
+{
+    int32_t ecg = analogRead(A0);
+    int16_t scg = AMB_MONITOR_STAGES & AMB_MONITOR_PEP ? analogRead(A1) : 0;
+    amb_monitor_push(&ambula.monitor, ecg, scg);
+#if AMB_MONITOR_STAGES & AMB_MONITOR_ACTIVITY
+    static int accelPhase;
+    if (accelPhase <= 0) {
+        int16_t counts[3] = {AMBULA_COUNTS_PER_G, 0, 0};
+        amb_monitor_push_accel(&ambula.monitor, counts);
+        accelPhase += AMBULA_FS_HZ;
+    }
+    accelPhase -= AMB_ACCEL_HZ;
+#endif
+}
+
+#ifdef TIMSK1
+ISR(TIMER1_COMPA_vect)
+{
+    takeSamples();
+}
+
+static void startTimer()
+{
+    TCCR1A = 0;
+    TCCR1B = _BV(WGM12) | _BV(CS11);
+    OCR1A = (F_CPU / 8 + AMBULA_FS_HZ / 2) / AMBULA_FS_HZ - 1;
+    TCNT1 = 0;
+    TIFR1 = _BV(OCF1A);
+    TIMSK1 = _BV(OCIE1A);
+}
+
+static void sampleIfDue()
+{
+}
+#else
+// Without a timer, a sample is late whenever a beat is being worked on. Use your board's timer.
+static unsigned long dueMicros;
+
+static void startTimer()
+{
+    dueMicros = micros();
+}
+
+static void sampleIfDue()
+{
+    if ((long)(micros() - dueMicros) >= 0) {
+        dueMicros += 1000000 / AMBULA_FS_HZ;
+        takeSamples();
+    }
+}
+#endif
+
+static void show(const __FlashStringHelper *what, const amb_event &event, uint32_t value)
+{
+    Serial.print(event.sample);
+    Serial.print(what);
+    Serial.println(value);
+}
+
+void setup()
+{
+    Serial.begin(115200);
+    if (!ambula_self_test(&ambula) || ambula_start(&ambula) != AMB_OK) {
+        Serial.println(F("self-test failed"));
+        for (;;) {
+        }
+    }
+    Serial.println(F("self-test passed"));
+    startTimer();
+}
+
+void loop()
+{
+    sampleIfDue();
+    amb_event event;
+    if (!amb_monitor_poll(&ambula.monitor, &event)) {
+        return;
+    }
+    if (event.kind == AMB_EVENT_BEAT) {
+        show(F(" beat, bpm "), event, event.heart_rate_bpm);
+    } else if (event.kind == AMB_EVENT_IMPACT) {
+        show(F(" impact, uV "), event, event.impact_uv_q6 / 64);
+    } else if (event.kind == AMB_EVENT_PEP && event.sure) {
+        show(F(" PEP, ms "), event, (uint32_t)event.pep_ms_q6 / 64);
+    } else if (event.kind == AMB_EVENT_ACTIVITY || event.kind == AMB_EVENT_MOVEMENT) {
+        show(F(" label "), event, event.label);
+    } else if (event.lost_samples != 0) {
+        show(F(" lost "), event, event.lost_samples);
+    }
+}

@@ -1,0 +1,121 @@
+"""The options with which `export` and `budget` choose stages and size them."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from .. import arguments
+from ..errors import InputError
+
+if TYPE_CHECKING:
+    from ..target.boards import Board
+    from ..target.kit.plan import Plan
+
+_USUAL_CLOCK_MHZ = 8
+
+Clock = Annotated[float | None, typer.Option(metavar="MHZ", help="Default: the board's, 8.")]
+Length = Annotated[
+    int | None, typer.Option(metavar="N", help="Points in a beat's frame. Usually 64.")
+]
+Components = Annotated[
+    int | None, typer.Option(metavar="N", help="Of the impact model. Usually 6.")
+]
+History = Annotated[
+    float | None, typer.Option(metavar="S", help="ECG kept for framing. Usually 3.")
+]
+Queue = Annotated[
+    int | None,
+    typer.Option(metavar="N", help="ECG samples that can wait. Default: enough at 180 a minute."),
+]
+ActivityFile = Annotated[
+    str | None,
+    typer.Option(metavar="FILE", help="From `train activity`, or `default` or `published`."),
+]
+MovementFile = Annotated[Path | None, typer.Option(metavar="FILE", help="From `train movement`.")]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set",
+        metavar="NAME=N",
+        help="A member of amb_monitor_config, or STAGE.MEMBER outside the monitor. Repeatable.",
+    ),
+]
+
+
+def clock_mhz_of(board: "Board", clock: float | None) -> float:
+    usual = board.clock_mhz or _USUAL_CLOCK_MHZ
+    return arguments.number("--clock", usual if clock is None else clock, 0.001, 1000, " MHz")
+
+
+def history_s_of(history: float) -> float:
+    return arguments.number("--history", history, 0.5, 16, " s")
+
+
+def settings_of(
+    fs_hz: int, history: float | None, pairs: list[str] | None, **numbers: int | None
+) -> dict[str, int]:
+    settings = {name: value for name, value in numbers.items() if value is not None}
+    if history is not None:
+        settings["history_samples"] = round(history_s_of(history) * fs_hz)
+    for pair in pairs or ():
+        name, _, value = pair.partition("=")
+        try:
+            settings[name.strip()] = int(value)
+        except ValueError:
+            raise InputError(f"--set takes NAME=N with a whole number, not {pair!r}") from None
+    return settings
+
+
+def plan_of(
+    board: "Board",
+    stages: str | None,
+    fs_hz: int,
+    clock_mhz: float,
+    settings: dict[str, int],
+    activity_model: str | None,
+    movement_model: Path | None,
+    stand_in_model: bool = False,
+) -> "Plan":
+    """With `stand_in_model`, a simulated movement model takes the place of a missing one."""
+    from ..activity_model import ActivityModel, model_table
+    from ..movement_model import MovementModel
+    from ..target.kit.plan import Choice, make_plan, stage_names
+    from ..target.kit.sizing import default_plan
+
+    names = () if stages is None or stages.strip().lower() == "default" else stage_names(stages)
+    table = b""
+    if activity_model is not None:
+        shipped = activity_model in ("default", "published")
+        table = model_table(activity_model if shipped else ActivityModel.load(activity_model))
+    model = MovementModel.load(movement_model) if movement_model else None
+    for given, flag, takers in (
+        (table, "--activity-model", {"activity"}),
+        (model, "--movement-model", {"movement", "clean_published"}),
+    ):
+        if given and names and not takers & {*names}:
+            raise InputError(f"no chosen stage takes {flag}: add {max(takers)} to --stages")
+    if stand_in_model and not model and {"movement", "clean_published"} & {*names}:
+        from ..study.simulate_movement import simulated_model
+
+        model = simulated_model("default", settings.get("length"))
+    choice = Choice(names, fs_hz, clock_mhz, settings, table, model)
+    return make_plan(board, choice) if names else default_plan(board, choice)
+
+
+def describe(plan: "Plan") -> str:
+    monitor, lines = plan.monitor, []
+    if plan.in_monitor:
+        lines.append(f"in the monitor: {', '.join(plan.in_monitor)}")
+    if plan.others:
+        lines.append(f"for your own calls: {', '.join(plan.others)}")
+    sizes = {
+        "length": "frames of {} points",
+        "components": "{} components",
+        "history_samples": "a history of {} samples",
+        "queue_samples": "a queue of {} samples",
+        "accel_queue_samples": "one of {} for acceleration",
+    }
+    if used := [text.format(monitor[name]) for name, text in sizes.items() if monitor[name]]:
+        lines.append(", ".join(used).replace("one of", "one of" if monitor["fs_hz"] else "a queue of"))
+    return "\n".join(lines)

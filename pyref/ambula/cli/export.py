@@ -1,0 +1,108 @@
+"""`export`."""
+
+import warnings
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ..errors import InputError
+from . import choice
+from .options import BOARD_HELP, parse_up
+
+if TYPE_CHECKING:
+    from ..target.kit.plan import Plan
+
+_NEXT_STEP = {
+    "make": "`make` there builds the example, and `make verify` replays the vectors.",
+    "cmake": "Use it with add_subdirectory, and link to `ambula`.",
+    "arduino": "Put the folder among your Arduino libraries, and open its example Monitor.",
+    "platformio": "`pio run` there builds the example.",
+}
+
+
+def _count_option(unit: str) -> typer.models.OptionInfo:
+    option: typer.models.OptionInfo = typer.Option(metavar="N", help=f"{unit}. Default: 1000.")
+    return option
+
+
+def export(
+    board: Annotated[
+        str, typer.Option(metavar="B", help=f"{BOARD_HELP}, host for any other, or a folder.")
+    ],
+    fs: Annotated[float, typer.Option(metavar="HZ", help="ECG rate.")],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where to write.")],
+    stages: Annotated[
+        str | None,
+        typer.Option(metavar="A,B", help="Default: the board's own, at sizes that fit it."),
+    ] = None,
+    layout: Annotated[
+        str, typer.Option(metavar="L", help="make, cmake, arduino or platformio.")
+    ] = "make",
+    counts_per_mv: Annotated[int | None, _count_option("The ECG's ADC scale")] = None,
+    counts_per_g: Annotated[int | None, _count_option("The accelerometer's scale")] = None,
+    scg_counts_per_g: Annotated[int | None, _count_option("The SCG's scale")] = None,
+    up: Annotated[
+        str | None,
+        typer.Option(metavar="AXIS", help="What points up: +x, -z and so on, or a reading X,Y,Z."),
+    ] = None,
+    activity_model: choice.ActivityFile = None,
+    movement_model: choice.MovementFile = None,
+    length: choice.Length = None,
+    components: choice.Components = None,
+    history: choice.History = None,
+    queue: choice.Queue = None,
+    clock: choice.Clock = None,
+    pairs: choice.Settings = None,
+) -> None:
+    """Write ambula.c and ambula.h for your firmware, with a self-test and an example."""
+    from ..accel_engines import up_settings
+    from ..accel_input import up_vector
+    from ..ecg import ecg_rate_hz
+    from ..target.boards import load_board
+    from ..target.kit.folder import write_export
+    from ..target.kit.layouts import export_files
+
+    chosen, fs_hz = load_board(board), ecg_rate_hz(fs)
+    settings = choice.settings_of(
+        fs_hz,
+        history,
+        pairs,
+        length=length,
+        components=components,
+        queue_samples=queue,
+        counts_per_mv=counts_per_mv,
+        counts_per_g=counts_per_g,
+        scg_counts_per_g=scg_counts_per_g,
+        **({} if up is None else up_settings(up_vector(parse_up(up)))),
+    )
+    clock_mhz = choice.clock_mhz_of(chosen, clock)
+    plan = choice.plan_of(chosen, stages, fs_hz, clock_mhz, settings, activity_model, movement_model)
+    _check_room(plan)
+    outcome = write_export(export_files(plan, layout), out)
+
+    print(f"{chosen.name} at {fs_hz} Hz\n{choice.describe(plan)}")
+    if left_out := [name for name in chosen.stages if name not in plan.choice.stages and not stages]:
+        print(f"left out, for this rate or for want of RAM: {', '.join(left_out)}")
+    for name in ("counts_per_mv", "counts_per_g", "scg_counts_per_g"):
+        if plan.monitor[name] and name not in settings:
+            print(f"assumed: --{name.replace('_', '-')} {plan.monitor[name]}")
+    print(f"wrote {len(outcome.written)} files to {out}")
+    for name in outcome.kept:
+        print(f"kept your edited {name}")
+    print(_NEXT_STEP[layout])
+
+
+def _check_room(plan: "Plan") -> None:
+    """Refuses what cannot fit. Only `budget` can settle a close case."""
+    from ..target.kit import sizing
+
+    needed, present = sizing.estimated_ram_bytes(plan), plan.board.ram_bytes
+    if needed <= present:
+        return
+    smaller = sizing.first_fitting(plan, sizing.estimated_ram_bytes)
+    advice = f"try {sizing.flags_between(plan, smaller)}" if smaller else "choose fewer stages"
+    want = f"these stages need about {needed} bytes of RAM with the stack, and {plan.board.name} has"
+    if needed - sizing.RESERVE_BYTES > present:
+        raise InputError(f"{want} {present}: {advice}")
+    warnings.warn(f"{want} {present}: check with `ambula budget --stages`", stacklevel=1)

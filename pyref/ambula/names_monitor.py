@@ -1,0 +1,3 @@
+from .monitor import Monitor, MonitorEvent
+
+__all__ = ["Monitor", "MonitorEvent"]

@@ -1,0 +1,1 @@
+"""`export`: from a choice of stages to a folder that drops into firmware."""

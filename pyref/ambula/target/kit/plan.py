@@ -1,0 +1,153 @@
+"""What a user chooses, and the settings of every stage that follow from it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from ... import arguments
+from ...activity_model import model_table
+from ...declaration import Config, Stage
+from ...engines import check_config
+from ...errors import InputError
+from ...monitor_calls import stage_bits
+from ...movement_model import MovementModel
+from ...stages import STAGES
+from ...stages import monitor as declared
+from ...stages.accel import MOTION_MIN_HZ
+from ...stages.monitor import MONITOR
+from ..boards import Board
+from .queue_size import estimated_queues
+
+CHOOSABLE = [name for name in STAGES if name not in ("arith", "monitor")]
+_ALIASES = {"beats": "qrs", "covariance": "impact_covariance", "lowrank": "impact_lowrank"}
+_FED_BY = {"mark_delay_samples": "qrs"}  # inputs that are not named after an output
+
+
+@dataclass(frozen=True)
+class Choice:
+    stages: tuple[str, ...]
+    fs_hz: int
+    clock_mhz: float
+    # By a name in `amb_monitor_config`, or as `stage.setting` for a stage outside the monitor.
+    settings: Mapping[str, int] = field(default_factory=dict)
+    activity_model: bytes = b""
+    movement_model: MovementModel | None = None
+
+
+@dataclass(frozen=True)
+class Plan:
+    board: Board
+    choice: Choice
+    monitor: Config
+    others: Mapping[str, Config]  # stages that the firmware calls itself
+
+    @property
+    def in_monitor(self) -> list[str]:
+        return [part.stage.name for part in declared.chosen_parts(self.monitor["stages"])]
+
+    @property
+    def stages(self) -> list[Stage]:
+        return [stage for name, stage in STAGES.items() if name in (*self.in_monitor, *self.others)]
+
+    @property
+    def memory_words(self) -> int:
+        configs = (self.monitor, *self.others.values())
+        return sum(config.get("memory_words", 0) for config in configs)
+
+
+def stage_names(text: str) -> tuple[str, ...]:
+    """From a list with commas."""
+    names: list[str] = []
+    for word in (word.strip().lower() for word in text.split(",")):
+        name = _ALIASES.get(word, word)
+        if name == "impact":
+            raise InputError("impact has two methods: choose impact_covariance or impact_lowrank")
+        if name not in (*CHOOSABLE, "all"):
+            raise InputError(f"there is no stage {word!r}; choose from {', '.join(CHOOSABLE)}")
+        names += CHOOSABLE if name == "all" else [name]
+    return tuple(dict.fromkeys(names))
+
+
+def make_plan(board: Board, choice: Choice) -> Plan:
+    wired = [name for name in choice.stages if name in declared.BIT_OF]
+    if "impact_covariance" in wired and "impact_lowrank" in wired:
+        wired.remove("impact_lowrank")
+    bits = stage_bits(wired)
+    inside = {part.stage.name for part in declared.chosen_parts(bits)}
+    outside = _with_feeders([name for name in choice.stages if name not in inside])
+    _check_names(choice.settings, outside)
+    others = {name: _other_config(STAGES[name], choice) for name in outside}
+    return Plan(board, choice, _monitor_config(bits, choice), others)
+
+
+def _with_feeders(names: Sequence[str]) -> list[str]:
+    """A stage outside the monitor needs its own copy of each stage that gives it an input."""
+    wanted = list(names)
+    for name in wanted:
+        earlier = CHOOSABLE[: CHOOSABLE.index(name)]
+        for value in STAGES[name].inputs:
+            givers = (e for e in earlier if value.name in (out.name for out in STAGES[e].outputs))
+            feeder = _FED_BY.get(value.name) or next(givers, None)
+            if feeder and feeder not in wanted:
+                wanted.append(feeder)
+    return [name for name in CHOOSABLE if name in wanted]
+
+
+def _check_names(settings: Mapping[str, int], outside: Sequence[str]) -> None:
+    known = [s.name for s in MONITOR.settings if s.type != "table"]
+    known = [name for name in known if name not in ("stages", "fs_hz")]
+    known += [f"{n}.{s.name}" for n in outside for s in STAGES[n].settings if s.type != "table"]
+    for name in settings:
+        if name not in known:
+            raise InputError(f"there is no setting {name!r}; choose from {', '.join(known)}")
+
+
+def _shared_settings(choice: Choice) -> dict[str, Any]:
+    """By their names in the monitor."""
+    numbers = {name: value for name, value in choice.settings.items() if "." not in name}
+    shared = {**declared.DEFAULT_SCALES, "fs_hz": choice.fs_hz, **numbers}
+    tables = {"activity_model": choice.activity_model or model_table("default")}
+    if choice.movement_model:
+        tables["movement_model"] = choice.movement_model.table
+        shared.setdefault("length", choice.movement_model.length)
+    return {**shared, **tables}
+
+
+def _checked(stage: Stage, given: Mapping[str, Any], label: str) -> dict[str, Any]:
+    try:
+        config = stage.configure(**given)
+        check_config(stage, config)
+    except KeyError:
+        raise InputError(
+            f"{label or 'movement'} needs --movement-model: `ambula train movement` makes one"
+        ) from None
+    except InputError as error:
+        raise InputError(f"{label}: {error}" if label else str(error)) from None
+    return config
+
+
+def _monitor_config(bits: int, choice: Choice) -> Config:
+    if bits & declared.PEP:
+        arguments.number("with pep, the rate", choice.fs_hz, declared.scg.TICK_HZ, 1000, " Hz")
+    shared = _shared_settings(choice)
+    needed = declared.settings_read(bits)
+    given = {"stages": bits, **{name: value for name, value in shared.items() if name in needed}}
+    queues = estimated_queues(_checked(MONITOR, given, ""), choice.clock_mhz)
+    return _checked(MONITOR, {**queues, **given}, "")
+
+
+def _other_config(stage: Stage, choice: Choice) -> Config:
+    shared = _shared_settings(choice)
+    part = declared.PARTS.get(stage.name)
+    renamed = part.renamed if part else {"model": "movement_model"}
+    given = {}
+    for setting in stage.settings:
+        for name, source in (
+            (renamed.get(setting.name, setting.name), shared),
+            (f"{stage.name}.{setting.name}", choice.settings),
+        ):
+            if name in source:
+                given[setting.name] = source[name]
+    if stage.name == "motion":  # on the accelerometer's clock
+        given["fs_hz"] = choice.settings.get("motion.fs_hz", MOTION_MIN_HZ)
+    return _checked(stage, given, stage.name)

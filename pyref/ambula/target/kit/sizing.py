@@ -1,0 +1,102 @@
+"""Makes a choice smaller until it fits a board's RAM."""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+from ...errors import InputError
+from ...stages import monitor as declared
+from ..boards import Board
+from .plan import Choice, Plan, make_plan
+
+RESERVE_BYTES = 384  # for the stack, and for a serial port's buffers
+_MONITOR_BYTES = 64
+# Points, components and seconds of history, from the usual sizes down.
+_SIZES = (
+    (64, 6, 3),
+    (64, 6, 2),
+    (64, 6, 1.5),
+    (48, 6, 1.5),
+    (32, 6, 1.5),
+    (32, 4, 1.5),
+    (32, 4, 1.25),
+    (24, 4, 1.25),
+    (24, 3, 1.25),
+    (16, 3, 1.25),
+    (16, 3, 1),
+)
+
+
+def estimated_ram_bytes(plan: Plan) -> int:
+    """Without a cross-compiler, and so a little high: the host's pointers are wider."""
+    from ...native import state_bytes
+
+    states = sum(map(state_bytes, [*plan.in_monitor, *plan.others]))
+    return states + _MONITOR_BYTES + 2 * plan.memory_words + RESERVE_BYTES
+
+
+def smaller_plans(plan: Plan, keep_given: bool = False) -> Iterator[Plan]:
+    """Smaller frames, then the cheaper impact method, then fewer stages, the last named first."""
+    choice = plan.choice
+    for stages in _fewer_stages(choice.stages):
+        for length, components, history_s in _SIZES:
+            sizes = {
+                "length": length,
+                "components": components,
+                "history_samples": round(history_s * choice.fs_hz),
+            }
+            if choice.movement_model:
+                del sizes["length"]
+            for name in sizes.keys() & choice.settings.keys():
+                given = choice.settings[name]
+                sizes[name] = given if keep_given else min(given, sizes[name])
+            with suppress(InputError):
+                settings = {**choice.settings, **sizes}
+                yield make_plan(plan.board, replace(choice, stages=stages, settings=settings))
+
+
+def _fewer_stages(stages: tuple[str, ...]) -> Iterator[tuple[str, ...]]:
+    for count in range(len(stages), -1, -1):
+        kept = stages[:count]
+        if not kept and not any(declared.BIT_OF.get(name, 0) & declared.ECG for name in stages):
+            return
+        yield kept or ("qrs",)
+        if "impact_covariance" in kept:
+            cheaper = (name.replace("covariance", "lowrank") for name in kept)
+            yield tuple(dict.fromkeys(cheaper))
+
+
+def first_fitting(
+    plan: Plan, ram_bytes_of: Callable[[Plan], int], keep_given: bool = False
+) -> Plan | None:
+    smaller = smaller_plans(plan, keep_given)
+    return next((p for p in smaller if ram_bytes_of(p) <= plan.board.ram_bytes), None)
+
+
+def default_plan(board: Board, choice: Choice) -> Plan:
+    """The board's own stages, as far as they take this rate and fit."""
+    stages = [s for s in board.stages if s != "pep" or choice.fs_hz >= declared.scg.TICK_HZ]
+    stages += ["movement"] if choice.movement_model else []
+    stages += ["activity"] if choice.activity_model else []
+    plan = make_plan(board, replace(choice, stages=tuple(dict.fromkeys(stages)) or ("qrs",)))
+    if estimated_ram_bytes(plan) <= board.ram_bytes or choice.movement_model or choice.activity_model:
+        return plan
+    return first_fitting(plan, estimated_ram_bytes, keep_given=True) or plan
+
+
+def flags_between(plan: Plan, smaller: Plan) -> str:
+    """The command-line flags that turn one into the other."""
+    flags = []
+    if smaller.choice.stages != plan.choice.stages:
+        flags.append(f"--stages {','.join(smaller.choice.stages)}")
+    before, after = (
+        {k: v for c in (*p.others.values(), p.monitor) for k, v in c.items() if v}
+        for p in (plan, smaller)
+    )
+    for name in ("length", "components", "history_samples"):
+        if name in after and after[name] != before.get(name):
+            seconds = after[name] / plan.choice.fs_hz
+            flags.append(
+                f"--history {seconds:.3g}" if "history" in name else f"--{name} {after[name]}"
+            )
+    return " ".join(flags)
