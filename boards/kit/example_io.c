@@ -18,7 +18,7 @@ static volatile uint8_t spikes;
 
 void io_start(void)
 {
-#if defined(__MSP430__) && !defined(NO_WATCHDOG)
+#ifdef __MSP430__
     *(volatile uint16_t *)0x15C = 0x5A80; /* WDTCTL of the F5xx and F6xx: stop */
 #endif
 }

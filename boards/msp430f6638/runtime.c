@@ -13,7 +13,7 @@
 /* As in the core's own kernels: an interrupt handler that multiplies has to wait. */
 #ifdef AMB_MSP430_SHARED_MULTIPLIER
 #define MASK_INTERRUPTS(saved) __asm__ volatile("mov r2, %0 \n\t dint \n\t nop" : "=r"(saved))
-#define RESTORE_INTERRUPTS(saved) __asm__ volatile("nop \n\t mov %0, r2 \n\t nop" ::"r"(saved))
+#define RESTORE_INTERRUPTS(saved) __asm__ volatile("nop \n\t bis %0, r2 \n\t nop" ::"r"((saved)&8u))
 #else
 #define MASK_INTERRUPTS(saved) ((void)0)
 #define RESTORE_INTERRUPTS(saved) ((void)(saved))

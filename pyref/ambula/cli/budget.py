@@ -3,72 +3,156 @@
 import json
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from .. import arguments
 from ..errors import InputError
-from .options import BOARD_HELP, Accel, Ecg, Json, Portable, Source
+from ..io.read_options import ReadOptions
+from . import choice
+from .input_options import reads_recordings
+from .options import BOARD_HELP, Json, Portable, Source
 
 if TYPE_CHECKING:
     from ..target.budget import Budget
+    from ..target.fit import Fit
+    from ..target.kit.plan import Plan
+
+_RECORDED_S = 300
+_FIT_S, _FIT_BPM = 20, 180
 
 
+@reads_recordings()
 def budget(
-    board: Annotated[str, typer.Option(metavar="B", help=f"{BOARD_HELP}.")],
+    reading: ReadOptions,
+    board: Annotated[str, typer.Option(metavar="B", help=f"{BOARD_HELP}, or a folder.")],
+    stages: Annotated[
+        str | None,
+        typer.Option(
+            metavar="A,B",
+            help="Say whether these fit together, and exit 1 if not. `default` is export's choice.",
+        ),
+    ] = None,
     fs: Annotated[
         float | None, typer.Option(metavar="HZ", help="ECG rate. Default: the record's, or 250.")
     ] = None,
-    clock: Annotated[
-        float | None, typer.Option(metavar="MHZ", help="Default: the board's, 8.")
-    ] = None,
+    clock: choice.Clock = None,
     record: Annotated[
         Path | None,
         typer.Option("--record", metavar="RECORD", help="Measure on this, not simulated signals."),
     ] = None,
-    ecg: Ecg = None,
-    accel: Accel = None,
     seconds: Annotated[
         float | None,
-        typer.Option(metavar="S", help="Signal to use. Default: 300 of a record, 60 simulated."),
+        typer.Option(
+            metavar="S", help="Signal to use. Default: 300 of a record; 60 simulated, 20 for a set."
+        ),
     ] = None,
-    length: Annotated[int, typer.Option(metavar="N", help="Points in a beat's frame.")] = 64,
-    components: Annotated[int, typer.Option(metavar="N", help="Of the impact model.")] = 6,
-    history: Annotated[float, typer.Option(metavar="S", help="ECG kept for framing.")] = 3,
+    length: choice.Length = None,
+    components: choice.Components = None,
+    history: choice.History = None,
+    queue: choice.Queue = None,
+    activity_model: choice.ActivityFile = None,
+    movement_model: choice.MovementFile = None,
+    pairs: choice.Settings = None,
     source: Source = None,
     portable: Portable = False,
     as_json: Json = False,
 ) -> None:
     """Measure each stage's cycles, RAM, stack and flash in a board's simulator."""
-    from ..io.wfdb_record import Record, Signals
-    from ..proof.chains import chains_of
+    from ..io.reading import read_for_stages
+    from ..io.signals import Signals
     from ..target.boards import load_board
-    from ..target.budget import measure
+    from ..target.budget import measure_cases
     from ..target.firmware import build_core
-    from ..target.workload import workload
+    from ..target.fit import measure_fit
+    from ..target.kit.plan import CHOOSABLE
+    from ..target.workload import Workload
 
     chosen = load_board(board)
-    if not chosen.clock_mhz:
+    if not chosen.simulated:
         raise InputError(f"cycles are not measured on {board}; choose {BOARD_HELP}")
-    clock_mhz = arguments.number(
-        "--clock", chosen.clock_mhz if clock is None else clock, 0.001, 1000, " MHz"
-    )
-    history_s = arguments.number("--history", history, 0.5, 16, " s")
-    recorded = Record(record).signals(ecg, accel) if record else Signals(None, None)
-    heart, chest, seconds = workload(recorded, fs, seconds)
-    cases = chains_of("budget", Signals(heart, chest), length, components, history_s)
-    with build_core(chosen, source, portable) as firmware:
-        result = measure(cases, seconds, firmware, clock_mhz)
-    if as_json:
-        sources = {"record": record and record.name, "ecg": heart.name, "accel": chest.name}
-        print(json.dumps({**sources, "fs_hz": heart.fs, **asdict(result)}, indent=2))
+    if stages is None and (queue is not None or activity_model or movement_model or pairs):
+        raise InputError("--queue, --set and the models need --stages")
+    if stages is not None and source:
+        raise InputError("--stages measures the shipped core, and cannot take --source")
+    clock_mhz = choice.clock_mhz_of(chosen, clock)
+    history_s = choice.history_s_of(3 if history is None else history)
+    recorded = read_for_stages(record, reading, _read_s(seconds)) if record else Signals(None, None)
+
+    plan, wanted = None, CHOOSABLE
+    sizes = 64 if length is None else length, 6 if components is None else components, history_s
+    if stages is None:
+        workload = Workload(recorded, fs, seconds)
     else:
+        workload = Workload(
+            recorded, fs, _FIT_S if seconds is None and not record else seconds, _FIT_BPM
+        )
+        settings = choice.settings_of(
+            workload.fs_hz,
+            history,
+            pairs,
+            length=length,
+            components=components,
+            queue_samples=queue,
+        )
+        models = activity_model, movement_model
+        plan = choice.plan_of(chosen, stages, workload.fs_hz, clock_mhz, settings, *models, True)
+        wanted, sizes = [stage.name for stage in plan.stages], _frame_sizes(plan)
+    cases = workload.cases(wanted, *sizes)
+    with build_core(chosen, source, portable, with_interrupts=bool(plan)) as firmware:
+        result = measure_cases(cases, workload.seconds, firmware, clock_mhz)
+        fit = plan and measure_fit(plan, workload, firmware, result.stages)
+
+    heart, chest = workload.ecg.name, workload.accel.name
+    if as_json:
+        sources = {"record": record and record.name, "ecg": heart, "accel": chest}
+        report = {**sources, "scg": workload.scg.name, "fs_hz": workload.fs_hz, **asdict(result)}
+        print(json.dumps(report | (_fit_report(plan, fit) if plan and fit else {}), indent=2))
+    else:
+        rate = f", {_FIT_BPM} beats a minute" if plan and not recorded.ecg else ""
         _print_budget(
             result,
-            f"{seconds:g} s of ECG ({heart.name}) at {heart.fs} Hz, "
-            f"and acceleration ({chest.name}) at 50 Hz, 25 Hz for motion",
+            f"{workload.seconds:g} s of ECG ({heart}{rate}) at {workload.fs_hz} Hz, "
+            f"and acceleration ({chest}) at 50 Hz, 25 Hz for motion",
         )
+        if plan and fit:
+            _print_fit(plan, fit)
+    if fit and not fit.fits:
+        raise typer.Exit(1)
+
+
+def _read_s(seconds: float | None) -> float:
+    return _RECORDED_S if seconds is None else max(seconds, 5)
+
+
+def _frame_sizes(plan: "Plan") -> tuple[int, int, float]:
+    sizes = plan.numbers
+    length, fs_hz = sizes.get("length", 64), plan.choice.fs_hz
+    history_s = sizes.get("history_samples", 3 * fs_hz) / fs_hz
+    return length, sizes.get("components", min(6, length // 2)), history_s
+
+
+def _fit_report(plan: "Plan", fit: "Fit") -> dict[str, Any]:
+    limits = {"ram_bytes": plan.board.ram_bytes, "flash_bytes": plan.board.flash_bytes}
+    return {"fit": {**asdict(fit), "board": limits, "settings": plan.numbers}}
+
+
+def _print_fit(plan: "Plan", fit: "Fit") -> None:
+    board, unknown = plan.board, "not measured"
+    print(
+        f"\nTogether, as `ambula export` writes them, with its self-test and example\n{choice.describe(plan)}\n"
+    )
+    stack = unknown if fit.stack_bytes is None else f"{fit.stack_bytes:,}"
+    used_bytes = fit.ram_bytes + (fit.stack_bytes or 0)
+    print(
+        f"RAM    {used_bytes:,} of {board.ram_bytes:,} B (variables {fit.ram_bytes:,}, stack {stack})"
+    )
+    print(f"flash  {fit.flash_bytes:,} of {board.flash_bytes:,} B")
+    print(f"CPU    {unknown if fit.cpu_percent is None else f'{fit.cpu_percent:.1f} %'}")
+    for name, needed in (fit.queues_needed or {}).items():
+        kind = "acceleration" if name.startswith("accel") else "ECG"
+        print(f"queue  {needed:,} of {fit.queues[name]:,} samples of {kind}")
+    print("\n".join(["\nIt fits." if fit.fits else "\nIt does not fit.", *fit.advice]))
 
 
 def _print_budget(result: "Budget", signal: str) -> None:

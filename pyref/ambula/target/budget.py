@@ -38,9 +38,17 @@ def measure(
     workload: Sequence[Vector], seconds: float, firmware: Firmware, clock_mhz: float
 ) -> Budget:
     """`workload` has a vector for each stage, all from the same `seconds` of signal."""
+    return measure_cases([(vector, seconds) for vector in workload], seconds, firmware, clock_mhz)
+
+
+def measure_cases(
+    cases: Sequence[tuple[Vector, float]], seconds: float, firmware: Firmware, clock_mhz: float
+) -> Budget:
+    """Each vector comes with its own seconds of signal, out of `seconds`."""
     kernels = set()
 
-    def cost_of(vector: Vector) -> Cost | DoesNotFit:
+    def cost_of(case: tuple[Vector, float]) -> Cost | DoesNotFit:
+        vector, own_seconds = case
         stage = vector.current_stage()
         try:
             reply = firmware.run(stage, vector.config, vector.inputs)
@@ -53,7 +61,7 @@ def measure(
         kernels.add("tuned" if reply.tuned_kernels else "portable")
         numbers = {s.name: s.number(vector.config) for s in stage.all_settings}
         table_bytes = sum(numbers[s.name] for s in stage.settings if s.type == "table")
-        cycles_per_second = int(reply.cycles.sum()) / seconds
+        cycles_per_second = int(reply.cycles.sum()) / own_seconds
         return Cost(
             per=stage.per,
             steps=len(reply.cycles),
@@ -67,7 +75,7 @@ def measure(
             config=numbers,
         )
 
-    costs = dict(zip((v.stage for v in workload), in_parallel(cost_of, workload), strict=True))
+    costs = dict(zip((v.stage for v, _ in cases), in_parallel(cost_of, cases), strict=True))
     return Budget(
         firmware.board.name,
         firmware.board.core,

@@ -54,7 +54,7 @@ class Firmware:
         return built
 
     def run(self, stage: Stage, config: Config, inputs: Ints) -> wire.Reply:
-        self._check_fit("RAM", 2 * config.get("memory_words", 0), self.board.ram_bytes)
+        self._check_fit("RAM", 2 * config.get("memory_words", 0), self._toolchain.ram_bytes)
         folder = Path(tempfile.mkdtemp(dir=self._scratch))
         try:
             program = self._build_program(stage, config, folder)
@@ -70,6 +70,14 @@ class Firmware:
         self._toolchain.link(list(self._objects.values()), program, roots)
         return self._toolchain.flash_and_ram_bytes(program)[0]
 
+    def linked_bytes(self, sources: Sequence[Path]) -> tuple[int, int]:
+        """The flash and RAM of another program, even one that is too large for the board."""
+        folder = Path(tempfile.mkdtemp(dir=self._scratch))
+        objects = in_parallel(lambda source: self._compile_into(folder, source), sources)
+        support = [o for s, o in self._objects.items() if s.parent == self.board.support_folder]
+        self._toolchain.link([*objects, *support], folder / "program.elf", any_size=True)
+        return self._toolchain.flash_and_ram_bytes(folder / "program.elf")
+
     def _build_program(self, stage: Stage, config: Config, folder: Path) -> Path:
         settings = ", ".join(f"{value}L" for value in c_adapter.settings_as_int32(stage, config))
         (folder / "stage.h").write_text(
@@ -84,7 +92,7 @@ class Firmware:
         main = self._compile_into(folder, HARNESS / "main.c", f"-I{folder}", port, *defines)
         # Sized before linking, which would fail less clearly. The core has no variables.
         ram_bytes = self._toolchain.flash_and_ram_bytes(main)[1] + _STACK_RESERVE_BYTES
-        self._check_fit("RAM", ram_bytes, self.board.ram_bytes)
+        self._check_fit("RAM", ram_bytes, self._toolchain.ram_bytes)
         objects = [
             self._compile_into(folder, source, *defines)
             if defines and source.stem.startswith(stage.name)
@@ -92,10 +100,9 @@ class Firmware:
             for source, built in self._objects.items()
         ]
         program = folder / "firmware.elf"
-        self._toolchain.link([main, *objects], program)
-        self._check_fit(
-            "flash", self._toolchain.flash_and_ram_bytes(program)[0], self.board.flash_bytes
-        )
+        self._toolchain.link([main, *objects], program, any_size=True)
+        flash_bytes = self._toolchain.flash_and_ram_bytes(program)[0]
+        self._check_fit("flash", flash_bytes, self._toolchain.flash_bytes)
         return program
 
     @staticmethod
@@ -106,12 +113,16 @@ class Firmware:
 
 @contextmanager
 def build_core(
-    board: Board, source: Path | None = None, portable: bool = False
+    board: Board, source: Path | None = None, portable: bool = False, with_interrupts: bool = False
 ) -> Iterator[Firmware]:
-    """`source` is a changed copy of `csrc`; `portable` leaves the tuned kernels out."""
+    """`source` is a changed copy of `csrc`; `portable` leaves the tuned kernels out.
+
+    `with_interrupts` guards the MSP430's multiplier, as an export does.
+    """
+    flags = ["-DAMB_PORTABLE"] * portable + ["-DAMB_MSP430_SHARED_MULTIPLIER"] * with_interrupts
     source = (source or resources.CSRC).resolve()
     if not (source / "include" / "ambula").is_dir():
         raise InputError(f"{source} is not a copy of csrc: it has no include/ambula")
     with tempfile.TemporaryDirectory(prefix="ambula-") as scratch:
         toolchain = TOOLCHAINS[board.toolchain](board, Path(scratch))
-        yield Firmware(toolchain, Path(scratch), source, ["-DAMB_PORTABLE"] if portable else [])
+        yield Firmware(toolchain, Path(scratch), source, flags)

@@ -12,6 +12,7 @@ from .tools import require, run_tool
 
 HARNESS = resources.BOARDS / "harness"
 _HOST_TIME_LIMIT_S = 120
+_MSP430_RAM_BYTES, _MSP430_FLASH_BYTES = 16384, 32640  # every MSP430 is simulated with this map
 
 
 class Toolchain(ABC):
@@ -19,6 +20,7 @@ class Toolchain(ABC):
 
     def __init__(self, board: Board, scratch: Path) -> None:
         self.board = board
+        self.ram_bytes, self.flash_bytes = board.ram_bytes, board.flash_bytes  # in the simulator
 
     @property
     @abstractmethod
@@ -26,8 +28,17 @@ class Toolchain(ABC):
         """The command and its flags for this board."""
 
     @abstractmethod
-    def link(self, objects: Sequence[Path], program: Path, roots: Sequence[str] = ()) -> None:
-        """A whole program or, given `roots`, just those functions and all that they call."""
+    def link(
+        self,
+        objects: Sequence[Path],
+        program: Path,
+        roots: Sequence[str] = (),
+        any_size: bool = False,
+    ) -> None:
+        """A whole program or, given `roots`, just those functions and all that they call.
+
+        With `any_size`, one that is too large is still written, so that it can be measured.
+        """
 
     @abstractmethod
     def run(self, program: Path, inputs: bytes) -> bytes:
@@ -53,8 +64,15 @@ class Avr(Toolchain):
     def compiler(self) -> list[str]:
         return ["avr-gcc", f"-mmcu={self.board.mcu}", "-Os"]
 
-    def link(self, objects: Sequence[Path], program: Path, roots: Sequence[str] = ()) -> None:
+    def link(
+        self,
+        objects: Sequence[Path],
+        program: Path,
+        roots: Sequence[str] = (),
+        any_size: bool = False,
+    ) -> None:
         bare = ["-nostartfiles", *(f"-Wl,-u,{root}" for root in roots)] if roots else []
+        bare += ["-Wl,--noinhibit-exec"] * any_size
         run_tool(*self.compiler, "-Wl,--gc-sections", *bare, *objects, "-o", program)
 
     def run(self, program: Path, inputs: bytes) -> bytes:
@@ -70,15 +88,24 @@ class Msp430(Toolchain):
     def __init__(self, board: Board, scratch: Path) -> None:
         super().__init__(board, scratch)
         require("clang", "ld.lld", self.size_tool, "mspdebug")
+        self.ram_bytes = min(board.ram_bytes, _MSP430_RAM_BYTES)
+        self.flash_bytes = min(board.flash_bytes, _MSP430_FLASH_BYTES)
 
     @property
     def compiler(self) -> list[str]:
         target = ["--target=msp430", "-mhwmult=16bit", "-ffreestanding", "-Os"]
         return ["clang", *target, f"-DAMB_MSP430_MULTIPLIER={MULTIPLIER_ADDRESS:#x}"]
 
-    def link(self, objects: Sequence[Path], program: Path, roots: Sequence[str] = ()) -> None:
+    def link(
+        self,
+        objects: Sequence[Path],
+        program: Path,
+        roots: Sequence[str] = (),
+        any_size: bool = False,
+    ) -> None:
         entry, *others = roots or ("reset", "reset_vector")
         keep = ["-e", entry, *(f"--undefined={root}" for root in others)]
+        keep += ["--noinhibit-exec"] * any_size
         script = self.board.support_folder / "link.ld"
         run_tool("ld.lld", "-N", "--gc-sections", "-T", script, *keep, *objects, "-o", program)
 
@@ -95,7 +122,13 @@ class Host(Toolchain):
     def compiler(self) -> list[str]:
         return ["cc", "-O2"]
 
-    def link(self, objects: Sequence[Path], program: Path, roots: Sequence[str] = ()) -> None:
+    def link(
+        self,
+        objects: Sequence[Path],
+        program: Path,
+        roots: Sequence[str] = (),
+        any_size: bool = False,
+    ) -> None:
         run_tool(*self.compiler, *objects, "-o", program)
 
     def run(self, program: Path, inputs: bytes) -> bytes:

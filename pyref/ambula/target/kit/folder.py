@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ...errors import InputError
-from ...files import write_files
+from ...files import drafting
 from ...stored_json import reading, to_json
 from .layouts import Export
 
@@ -39,25 +39,17 @@ def write_export(export: Export, folder: Path) -> Outcome:
 
     digests = {name: recorded[name] if name in kept else _digest(files[name]) for name in files}
     files = {name: content for name, content in files.items() if name not in kept}
-    _write_whole(folder, {**files, RECORD: to_json(_KIND, _FORMAT, sha256=digests)})
-    for name in recorded.keys() - digests.keys():  # of another layout or board
-        path = folder / name
-        if path.resolve().is_relative_to(folder.resolve()) and _digest_at(path) == recorded[name]:
-            path.unlink()
+    outdated = [  # of another layout or board
+        name
+        for name in recorded.keys() - digests.keys()
+        if (folder / name).resolve().is_relative_to(folder.resolve())
+        and _digest_at(folder / name) == recorded[name]
+    ]
+    with drafting(folder, outdated) as draft:
+        for name, content in {**files, RECORD: to_json(_KIND, _FORMAT, sha256=digests)}.items():
+            (draft / name).parent.mkdir(parents=True, exist_ok=True)
+            (draft / name).write_bytes(content)
     return Outcome(list(files), kept)
-
-
-def _write_whole(folder: Path, files: dict[str, bytes]) -> None:
-    """A failure takes the folders that were made for it away again."""
-    parents = {parent for name in files for parent in (folder / name).parents}
-    new_folders = sorted((parent for parent in parents if not parent.exists()), reverse=True)
-    try:
-        write_files(folder, files)
-    except InputError:
-        for path in new_folders:
-            if path.is_dir() and not any(path.iterdir()):
-                path.rmdir()
-        raise
 
 
 def _read_record(folder: Path) -> dict[str, str]:

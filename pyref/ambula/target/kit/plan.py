@@ -50,6 +50,12 @@ class Plan:
         return [stage for name, stage in STAGES.items() if name in (*self.in_monitor, *self.others)]
 
     @property
+    def numbers(self) -> dict[str, int]:
+        """The settings that are in use, of whichever stage, by name."""
+        settings = (item for c in (*self.others.values(), self.monitor) for item in c.items())
+        return {name: value for name, value in settings if value and isinstance(value, int)}
+
+    @property
     def memory_words(self) -> int:
         configs = (self.monitor, *self.others.values())
         return sum(config.get("memory_words", 0) for config in configs)
@@ -77,7 +83,7 @@ def make_plan(board: Board, choice: Choice) -> Plan:
     outside = _with_feeders([name for name in choice.stages if name not in inside])
     _check_names(choice.settings, outside)
     others = {name: _other_config(STAGES[name], choice) for name in outside}
-    return Plan(board, choice, _monitor_config(bits, choice), others)
+    return Plan(board, choice, _monitor_config(bits, board, choice), others)
 
 
 def _with_feeders(names: Sequence[str]) -> list[str]:
@@ -126,13 +132,13 @@ def _checked(stage: Stage, given: Mapping[str, Any], label: str) -> dict[str, An
     return config
 
 
-def _monitor_config(bits: int, choice: Choice) -> Config:
+def _monitor_config(bits: int, board: Board, choice: Choice) -> Config:
     if bits & declared.PEP:
         arguments.number("with pep, the rate", choice.fs_hz, declared.scg.TICK_HZ, 1000, " Hz")
     shared = _shared_settings(choice)
     needed = declared.settings_read(bits)
     given = {"stages": bits, **{name: value for name, value in shared.items() if name in needed}}
-    queues = estimated_queues(_checked(MONITOR, given, ""), choice.clock_mhz)
+    queues = estimated_queues(_checked(MONITOR, given, ""), board.toolchain, choice.clock_mhz)
     return _checked(MONITOR, {**queues, **given}, "")
 
 

@@ -12,13 +12,13 @@ from ...trace import Floats
 _BURST_BEATS = 8  # the detector holds its first beats back, and then gives one every tick
 _TICK_S = 0.01
 _FASTEST_BEATS_PER_S = 3
-_SPARE_SLOTS = 3
+_SPARE_SLOTS = 4
 
 
-def estimated_queues(config: Config, clock_mhz: float) -> dict[str, int]:
-    """Without a simulator, from upper bounds on the cycles measured on both cores."""
+def estimated_queues(config: Config, toolchain: str, clock_mhz: float) -> dict[str, int]:
+    """Without a simulator, from rough upper bounds on the measured cycles."""
     stages, clock_hz = config["stages"], 1e6 * clock_mhz
-    framing, learning, other = _cycles_per_beat(config)
+    framing, learning, other = _cycles_per_beat(config, toolchain)
     learned = min(_BURST_BEATS, _FASTEST_BEATS_PER_S * config["history_samples"] / _rate(config))
     burst = _BURST_BEATS * framing + math.ceil(learned) * learning
     busy_s = max(framing + learning, burst - (_BURST_BEATS - 1) * _TICK_S * clock_hz) / clock_hz
@@ -36,21 +36,21 @@ def _rate(config: Config) -> int:
 
 
 def _slots(busy_s: float, fs_hz: int) -> int:
-    return math.ceil(1.25 * busy_s * fs_hz) + _SPARE_SLOTS
+    return slots_for(busy_s, fs_hz) + _SPARE_SLOTS
 
 
-def _cycles_per_beat(config: Config) -> tuple[int, int, int]:
+def _cycles_per_beat(config: Config, toolchain: str) -> tuple[int, int, int]:
     """To cut a frame, to learn from it, and all other work that may fall on the same sample."""
     stages, length, fs_hz = config["stages"], config["length"], config["fs_hz"]
     model_words = length * config["components"]
-    framing = {declared.FRAMES: 500 * length + 100 * fs_hz, declared.WAVES: 60_000}
+    framing = {declared.FRAMES: 35_000 + 350 * length + 100 * fs_hz, declared.WAVES: 60_000}
     learning = {
         declared.IMPACT: 1000 * model_words,
-        declared.COVARIANCE: 40 * length * model_words,
-        declared.MOVEMENT: 60 * len(config["movement_model"]),
-        declared.CLEAN: 100_000 + 300 * fs_hz,
+        declared.COVARIANCE: (15 if toolchain == "msp430" else 30) * length * model_words,
+        declared.MOVEMENT: 50 * len(config["movement_model"]),
+        declared.CLEAN: 50_000 + 60 * fs_hz,
     }
-    other = {declared.ECG: 40_000, declared.ACTIVITY: 30_000, declared.PEP: 700_000}
+    other = {declared.ECG: 40_000, declared.ACTIVITY: 30_000, declared.PEP: 500_000}
     first, second, third = (
         sum(cycles for bits, cycles in work.items() if stages & bits)
         for work in (framing, learning, other)
@@ -65,5 +65,5 @@ def longest_wait_s(work_s: Floats, period_s: float) -> float:
 
 
 def slots_for(wait_s: float, fs_hz: int) -> int:
-    """A slot is free again when work on its sample starts."""
-    return math.ceil(wait_s * fs_hz) + 2
+    """With a tenth more, for the time that the interrupt takes from a loop that is behind."""
+    return math.ceil(1.1 * wait_s * fs_hz) + 2

@@ -132,8 +132,16 @@ def stage_test(stage: Stage, config: Config) -> str:
         if field.count is None:
             lines.append(f"{kind} {name} = {value};")
         else:
-            lines += [f"{kind} {name}[{column.count}];", *_each(column.count, f"{name}[i] = {value};")]
-    lines += [*stage_calls.step_statement(stage).splitlines(), "if (!emitted) {", "    continue;", "}"]
+            lines += [
+                f"{kind} {name}[{column.count}];",
+                *_each(column.count, f"{name}[i] = {value};"),
+            ]
+    lines += [
+        *stage_calls.step_statement(stage).splitlines(),
+        "if (!emitted) {",
+        "    continue;",
+        "}",
+    ]
     for field, column in zip(stage.outputs, columns_of(stage.outputs, config), strict=True):
         fold = f"fold(&test, (uint32_t){stage_calls.output_value(stage, field)}"
         lines += [f"{fold});"] if field.count is None else _each(column.count, f"{fold}[i]);")

@@ -23,7 +23,6 @@ _SIZES = (
     (24, 4, 1.25),
     (24, 3, 1.25),
     (16, 3, 1.25),
-    (16, 3, 1),
 )
 
 
@@ -79,7 +78,11 @@ def default_plan(board: Board, choice: Choice) -> Plan:
     stages += ["movement"] if choice.movement_model else []
     stages += ["activity"] if choice.activity_model else []
     plan = make_plan(board, replace(choice, stages=tuple(dict.fromkeys(stages)) or ("qrs",)))
-    if estimated_ram_bytes(plan) <= board.ram_bytes or choice.movement_model or choice.activity_model:
+    if (
+        estimated_ram_bytes(plan) <= board.ram_bytes
+        or choice.movement_model
+        or choice.activity_model
+    ):
         return plan
     return first_fitting(plan, estimated_ram_bytes, keep_given=True) or plan
 
@@ -89,10 +92,7 @@ def flags_between(plan: Plan, smaller: Plan) -> str:
     flags = []
     if smaller.choice.stages != plan.choice.stages:
         flags.append(f"--stages {','.join(smaller.choice.stages)}")
-    before, after = (
-        {k: v for c in (*p.others.values(), p.monitor) for k, v in c.items() if v}
-        for p in (plan, smaller)
-    )
+    before, after = plan.numbers, smaller.numbers
     for name in ("length", "components", "history_samples"):
         if name in after and after[name] != before.get(name):
             seconds = after[name] / plan.choice.fs_hz

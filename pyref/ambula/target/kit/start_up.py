@@ -102,7 +102,9 @@ def start_up_source(plan: Plan) -> str:
         ),
         test_hz=self_test.clock_hz(tested),
         test_ticks=ticks,
-        fold_event="\n".join(f"    fold(test, (uint32_t)event->{f.name});" for f in MONITOR.outputs),
+        fold_event="\n".join(
+            f"    fold(test, (uint32_t)event->{f.name});" for f in MONITOR.outputs
+        ),
         checksum=f"{checksum:#010x}",
         other_tests="".join(self_test.stage_test(stage, config) for stage, config in others),
         test_others="".join(f" &&\n           test_{name}(state)" for name in plan.others),
