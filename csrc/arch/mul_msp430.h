@@ -17,8 +17,9 @@
 #define AMB_MULTIPLIER_TAKE()                                                                      \
     uint16_t status_register;                                                                      \
     __asm__ volatile("mov r2, %0 \n\t dint \n\t nop" : "=r"(status_register))
+/* Only the enable bit goes back: the compiler may be keeping a carry in the same register. */
 #define AMB_MULTIPLIER_GIVE()                                                                      \
-    __asm__ volatile("nop \n\t mov %0, r2 \n\t nop" ::"r"(status_register))
+    __asm__ volatile("nop \n\t bis %0, r2 \n\t nop" ::"r"(status_register & 8u))
 #else
 #define AMB_MULTIPLIER_TAKE() ((void)0)
 #define AMB_MULTIPLIER_GIVE() ((void)0)
