@@ -1,62 +1,75 @@
-"""Random settings, inputs and block splits: no output or tap may differ."""
+"""Random settings, inputs and block splits: no output or tap may differ.
+
+AMBULA_RANDOM_CASES sets how many cases each stage gets under the sanitizers.
+"""
+
+import os
+import shutil
+from functools import cache
 
 import numpy as np
 import pytest
-from hypothesis import assume, given
-from hypothesis import strategies as st
 
-from ambula.activity_table import FEATURES, STEADY_LABELS, Forest, Split, encode
-from ambula.declaration import TYPE_RANGES, apply
+from ambula import resources
 from ambula.engines import open_stream
+from ambula.proof.compare import first_difference
 from ambula.stages import STAGES
-from ambula.stages.ecg import NO_MARK
-from ambula.trace import columns_of
+from ambula.target.framing import Conversation
+from ambula.target.links import program_link
+from ambula.target.port import open_stage, run_vector
+from ambula.trace import Trace
+from support.ports import SANITIZE, build_device, vectors_of, verify_program
+from support.random_cases import random_vectors
 
-byte = st.integers(0, 255)
-trees = st.recursive(
-    st.sampled_from(STEADY_LABELS),
-    lambda below: st.builds(Split, st.sampled_from(FEATURES), byte, below, below),
-    max_leaves=8,
-)
-forests = st.builds(Forest, st.integers(0, 3), byte, st.lists(trees, min_size=1, max_size=4))
-
-
-def random_inputs(stage, config, random):
-    """Stretches of noise, steps and silence, at anything from one count to full scale."""
-    steps = 2500 if stage.per == "sample" and stage.name != "arith" else 40
-    if stage.name == "motion":
-        steps = 4 * config["fs_hz"] + 500
-    blocks = []
-    for column in columns_of(stage.inputs, config):
-        low, high = TYPE_RANGES[column.type]
-        values = random.randint(low, high + 1, (steps, column.count), dtype=np.int64)
-        stretch = np.arange(steps) // random.randint(1, steps // 3)
-        values >>= random.randint(0, high.bit_length() + 2, steps)[stretch, None]
-        values = values[np.arange(steps) // (hold := random.choice([1, 1, 3, 30])) * hold]
-        if column.name == "mark_delay_samples":
-            values[random.rand(steps) > random.choice([0.003, 0.05])] = NO_MARK
-        blocks.append(values)
-    return np.hstack(blocks)
+QUICK_SEEDS = range(20)
+SANITIZED_SEEDS = range(100, 100 + int(os.environ.get("AMBULA_RANDOM_CASES", 30)))
+SANITIZED = ("gcc", *SANITIZE, "-DAMB_DEVICE_STDIO", "-DAMB_DEVICE_ASAN_FENCES")
 
 
 @pytest.mark.parametrize("stage", STAGES.values(), ids=STAGES)
-@given(data=st.data(), seed=st.integers(0, 2**32 - 1))
-def test_every_bit_agrees_however_the_input_is_split(stage, data, seed):
-    settings = {}
-    for setting in stage.settings:
-        if setting.type == "table":
-            settings[setting.name] = data.draw(forests.map(encode))
-            continue
-        limits = apply(setting.low, settings), apply(setting.high, settings)
-        settings[setting.name] = data.draw(st.integers(*limits), label=setting.name)
-    config, random = stage.configure(**settings), np.random.RandomState(seed)
-    assume(not stage.refusal(config)[0])
-    inputs = random_inputs(stage, config, random)
-    want = open_stream(stage, config, "exact").run(inputs, taps=True)
+def test_every_bit_agrees_however_the_input_is_split(stage):
+    outputs, random = 0, np.random.RandomState(0)
+    for vector in random_vectors(stage, QUICK_SEEDS):
+        stream = open_stream(stage, vector.config, "c")
+        starts = np.sort(random.randint(0, len(vector.inputs), 4))
+        parts = [stream.run(block, taps=True) for block in np.split(vector.inputs, starts)]
+        whole = Trace(
+            np.vstack([part.taps for part in parts]),
+            np.hstack([part.emitted_at + at for part, at in zip(parts, [0, *starts], strict=True)]),
+            np.vstack([part.outputs for part in parts]),
+        )
+        assert first_difference(vector, 0, whole) == "", vector.name
+        outputs += len(whole.outputs)
+    assert outputs > 0
 
-    stream, starts = open_stream(stage, config, "c"), np.sort(random.randint(0, len(inputs), 4))
-    parts = [stream.run(block, taps=True) for block in np.split(inputs, starts)]
-    emitted_at = [part.emitted_at + start for part, start in zip(parts, [0, *starts], strict=True)]
-    np.testing.assert_array_equal(np.vstack([part.taps for part in parts]), want.taps)
-    np.testing.assert_array_equal(np.hstack(emitted_at), want.emitted_at)
-    np.testing.assert_array_equal(np.vstack([part.outputs for part in parts]), want.outputs)
+
+@cache
+def sanitized_cases():
+    return [v for stage in STAGES.values() for v in random_vectors(stage, SANITIZED_SEEDS)]
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("level", ["-O0", "-Os", "-O2"])
+def test_every_bit_agrees_under_the_sanitizers(level, tmp_path):
+    random = np.random.RandomState(1)
+    with program_link(str(build_device(tmp_path, *SANITIZED, level))) as link:
+        port = Conversation(link, timeout_s=120)
+        port.greet()
+        most_bytes = port.max_payload_bytes
+        for vector in sanitized_cases():
+            port.max_payload_bytes = random.randint(32, most_bytes + 1)
+            assert open_stage(port, STAGES[vector.stage])
+            run = run_vector(port, vector, has_taps=True)
+            fault = run.fault or first_difference(vector, run.status, run.trace)
+            assert fault == "", vector.name
+    print(f"{level}: {sum(len(vector.inputs) for vector in sanitized_cases()):,} steps")
+
+
+@pytest.mark.long
+def test_the_sanitizers_see_one_word_past_the_callers_memory(tmp_path, capfd):
+    source = shutil.copytree(resources.CSRC, tmp_path / "csrc")
+    file = source / "src" / "motion.c"
+    file.write_text(file.read_text().replace("history = memory;", "history = memory + 1;"))
+    program = build_device(tmp_path, *SANITIZED, stages=["motion"], source=source)
+    assert verify_program(program, vectors_of("motion")).failed
+    assert "AddressSanitizer" in capfd.readouterr().err
