@@ -82,5 +82,5 @@ uint8_t amb_trees_classify(amb_activity *state, const uint8_t *features)
         return winner;
     }
     state->unsettled--;
-    return winner == AMB_COUGHING ? AMB_MOVING : winner;
+    return winner == AMB_COUGHING ? (uint8_t)AMB_MOVING : winner;
 }

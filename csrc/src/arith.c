@@ -55,7 +55,7 @@ bool amb_outside(uint16_t value, uint16_t low, uint16_t high)
 
 void amb_clear(void *memory, uint16_t bytes)
 {
-    uint8_t *byte = memory;
+    uint8_t *byte = (uint8_t *)memory;
     while (bytes-- != 0) {
         *byte++ = 0;
     }
