@@ -17,9 +17,9 @@ test-long: cross-tools .venv/.test build
 	PYTHON=$(PYTHON) scripts/install-packages long
 	$(BIN)/pytest -n auto --dist worksteal -m long $(PYTEST_FLAGS)
 
-prove: .venv/.test
+prove: .venv/.test build
 	PYTHON=$(PYTHON) scripts/install-packages prove
-	$(BIN)/pytest -n auto --dist worksteal -rP --no-skips tests/eva
+	$(BIN)/pytest -n auto --dist worksteal -rP --no-skips tests/eva $(PYTEST_FLAGS)
 
 build: .venv/.built
 
