@@ -76,6 +76,7 @@ def plan_of(
     activity_model: str | None,
     movement_model: Path | None,
     stand_in_model: bool = False,
+    framework_bytes: int = 0,
 ) -> "Plan":
     """With `stand_in_model`, a simulated movement model takes the place of a missing one."""
     from ..activity_model import ActivityModel, model_table
@@ -99,7 +100,7 @@ def plan_of(
         from ..study.simulate_movement import simulated_model
 
         model = simulated_model("default", settings.get("length"))
-    choice = Choice(names, fs_hz, clock_mhz, settings, table, model)
+    choice = Choice(names, fs_hz, clock_mhz, settings, table, model, framework_bytes)
     return make_plan(board, choice) if names else default_plan(board, choice)
 
 

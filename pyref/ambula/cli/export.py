@@ -61,7 +61,7 @@ def export(
     from ..ecg import ecg_rate_hz
     from ..target.boards import load_board
     from ..target.kit.folder import write_export
-    from ..target.kit.layouts import export_files
+    from ..target.kit.layouts import export_files, framework_bytes
 
     chosen, fs_hz = load_board(board), ecg_rate_hz(fs)
     settings = choice.settings_of(
@@ -77,7 +77,8 @@ def export(
         **({} if up is None else up_settings(up_vector(parse_up(up)))),
     )
     clock_mhz = choice.clock_mhz_of(chosen, clock)
-    plan = choice.plan_of(chosen, stages, fs_hz, clock_mhz, settings, activity_model, movement_model)
+    models, taken_bytes = (activity_model, movement_model), framework_bytes(layout)
+    plan = choice.plan_of(chosen, stages, fs_hz, clock_mhz, settings, *models, False, taken_bytes)
     _check_room(plan)
     outcome = write_export(export_files(plan, layout), out)
 
@@ -103,6 +104,6 @@ def _check_room(plan: "Plan") -> None:
     smaller = sizing.first_fitting(plan, sizing.estimated_ram_bytes)
     advice = f"try {sizing.flags_between(plan, smaller)}" if smaller else "choose fewer stages"
     want = f"these stages need about {needed} bytes of RAM with the stack, and {plan.board.name} has"
-    if needed - sizing.RESERVE_BYTES > present:
+    if needed - sizing.STACK_BYTES > present:
         raise InputError(f"{want} {present}: {advice}")
     warnings.warn(f"{want} {present}: check with `ambula budget --stages`", stacklevel=1)

@@ -8,7 +8,9 @@ from .core import Core, inert
 from .plan import Plan
 from .start_up import TEMPLATES, filled
 
-LAYOUTS = ("make", "cmake", "arduino", "platformio")
+_SKETCHES = ("arduino", "platformio")
+LAYOUTS = ("make", "cmake", *_SKETCHES)
+_ARDUINO_BYTES = 192  # of RAM, for Serial and the clock
 _MSP430_SUPPORT = ("startup.c", "runtime.c", "link.ld")
 
 
@@ -18,9 +20,13 @@ class Export:
     starters: dict[str, str]  # for the user to edit
 
 
-def export_files(plan: Plan, layout: str) -> Export:
+def framework_bytes(layout: str) -> int:
     if layout not in LAYOUTS:
         raise InputError(f"--layout must be one of {', '.join(LAYOUTS)}, not {layout!r}")
+    return _ARDUINO_BYTES if layout in _SKETCHES else 0
+
+
+def export_files(plan: Plan, layout: str) -> Export:
     core = Core(plan)
     library = {"arduino": "src/", "platformio": "lib/ambula/"}.get(layout, "")
     device = {"arduino": "examples/Verify/", "platformio": "src/verify/"}.get(layout, "verify/")
@@ -29,8 +35,7 @@ def export_files(plan: Plan, layout: str) -> Export:
         f"{library}ambula.c": core.source,
         f"{device}ambula_device.c": core.device,
     }
-    sketches = layout in ("arduino", "platformio")
-    return Export(generated, (_for_arduino if sketches else _for_bare_metal)(plan, layout))
+    return Export(generated, (_for_arduino if layout in _SKETCHES else _for_bare_metal)(plan, layout))
 
 
 def _copied(name: str) -> str:

@@ -32,6 +32,7 @@ class Choice:
     settings: Mapping[str, int] = field(default_factory=dict)
     activity_model: bytes = b""
     movement_model: MovementModel | None = None
+    framework_bytes: int = 0  # of RAM that the layout's own libraries take
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,8 @@ from ...stages import monitor as declared
 from ..boards import Board
 from .plan import Choice, Plan, make_plan
 
-RESERVE_BYTES = 384  # for the stack, and for a serial port's buffers
+STACK_BYTES = 320
+_SPARE_BYTES = 64  # for the user's own variables, where the sizes are ours to choose
 _MONITOR_BYTES = 64
 # Points, components and seconds of history, from the usual sizes down.
 _SIZES = (
@@ -31,7 +32,7 @@ def estimated_ram_bytes(plan: Plan) -> int:
     from ...native import state_bytes
 
     states = sum(map(state_bytes, [*plan.in_monitor, *plan.others]))
-    return states + _MONITOR_BYTES + 2 * plan.memory_words + RESERVE_BYTES
+    return states + _MONITOR_BYTES + 2 * plan.memory_words + STACK_BYTES + plan.choice.framework_bytes
 
 
 def smaller_plans(plan: Plan, keep_given: bool = False) -> Iterator[Plan]:
@@ -78,13 +79,13 @@ def default_plan(board: Board, choice: Choice) -> Plan:
     stages += ["movement"] if choice.movement_model else []
     stages += ["activity"] if choice.activity_model else []
     plan = make_plan(board, replace(choice, stages=tuple(dict.fromkeys(stages)) or ("qrs",)))
-    if (
-        estimated_ram_bytes(plan) <= board.ram_bytes
-        or choice.movement_model
-        or choice.activity_model
-    ):
-        return plan
-    return first_fitting(plan, estimated_ram_bytes, keep_given=True) or plan
+
+    def ram_bytes_of(candidate: Plan) -> int:
+        return estimated_ram_bytes(candidate) + (0 if choice.framework_bytes else _SPARE_BYTES)
+
+    if ram_bytes_of(plan) <= board.ram_bytes or choice.movement_model or choice.activity_model:
+        return plan  # a stage whose model was given is not dropped
+    return first_fitting(plan, ram_bytes_of, keep_given=True) or plan
 
 
 def flags_between(plan: Plan, smaller: Plan) -> str:
