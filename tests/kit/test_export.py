@@ -5,7 +5,7 @@ import subprocess
 
 import pytest
 
-from ambula.target.kit.plan import CHOOSABLE
+from ambula.target.boards import CHOOSABLE
 from ambula.target.tools import run_tool
 from support.boards import shipped_vectors
 from support.exports import EXAMPLES, STRICT, export_into, make

@@ -96,6 +96,18 @@ def test_scales_and_models_reach_the_c_and_names_stay_inert(export, tmp_path):
     assert "beat, 75 a minute" in run_tool(folder / "example.elf")
 
 
+@pytest.mark.filterwarnings("default::UserWarning")
+def test_a_setting_that_no_stage_takes_is_pointed_out(export):
+    assert export("--set", "rest_s=10")[::2] == (
+        0,
+        "ambula: warning: no chosen stage takes rest_s\n",
+    )
+    assert export("--stages", "emd", "--set", "rest_s=10", "--set", "emd.max_sifts=3")[::2] == (
+        0,
+        "",
+    )
+
+
 def test_a_later_export_replaces_its_own_files_and_keeps_an_edited_example(export, tmp_path):
     folder = tmp_path / "out"
     export()
@@ -159,7 +171,6 @@ def test_links_and_files_outside_the_folder_are_left_alone(export, tmp_path):
         ("--queue 1", "queue_samples must be from 2"),
         ("--set colour=1", "no setting 'colour'"),
         ("--set rest_s=long", "whole number"),
-        ("--set rest_s=10", "no chosen stage"),
         ("--layout ninja", "--layout must be"),
         ("--fs 50", "125 to 1000 Hz"),
         ("--board z80", "choose from atmega1284p"),

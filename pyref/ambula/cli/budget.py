@@ -61,11 +61,10 @@ def budget(
     """Measure each stage's cycles, RAM, stack and flash in a board's simulator."""
     from ..io.reading import read_for_stages
     from ..io.signals import Signals
-    from ..target.boards import load_board
+    from ..target.boards import CHOOSABLE, load_board
     from ..target.budget import measure_cases
     from ..target.firmware import build_core
     from ..target.fit import measure_fit
-    from ..target.kit.plan import CHOOSABLE
     from ..target.workload import Workload
 
     chosen = load_board(board)

@@ -1,5 +1,6 @@
 """The options with which `export` and `budget` choose stages and size them."""
 
+import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -101,7 +102,10 @@ def plan_of(
 
         model = simulated_model("default", settings.get("length"))
     choice = Choice(names, fs_hz, clock_mhz, settings, table, model, framework_bytes)
-    return make_plan(board, choice) if names else default_plan(board, choice)
+    plan = make_plan(board, choice) if names else default_plan(board, choice)
+    if unread := [name for name in settings if not plan.reads(name)]:
+        warnings.warn(f"no chosen stage takes {', '.join(unread)}", stacklevel=1)
+    return plan
 
 
 def describe(plan: "Plan") -> str:
@@ -114,9 +118,9 @@ def describe(plan: "Plan") -> str:
         "length": "frames of {} points",
         "components": "{} components",
         "history_samples": "a history of {} samples",
-        "queue_samples": "a queue of {} samples",
-        "accel_queue_samples": "one of {} for acceleration",
+        "queue_samples": "an ECG queue of {}",
+        "accel_queue_samples": "an acceleration queue of {}",
     }
     if used := [text.format(monitor[name]) for name, text in sizes.items() if monitor[name]]:
-        lines.append(", ".join(used).replace("one of", "one of" if monitor["fs_hz"] else "a queue of"))
+        lines.append(", ".join(used))
     return "\n".join(lines)

@@ -10,6 +10,8 @@ from .. import resources
 from ..errors import InputError
 from ..stages import STAGES
 
+CHOOSABLE = [name for name in STAGES if name not in ("arith", "monitor")]
+
 _FORMAT = 1
 _FILE = "board.toml"
 _SIZES = ("clock_mhz", "ram_bytes", "flash_bytes")
@@ -100,7 +102,7 @@ def _check_value(key: str, value: Any) -> None:
         if not isinstance(value, str) or not value.isprintable():
             raise ValueError("core must be one line of text")
     elif key == "stages":
-        if not isinstance(value, list) or not value or any(str(s) not in STAGES for s in value):
+        if not isinstance(value, list) or not value or any(str(s) not in CHOOSABLE for s in value):
             raise ValueError(f"stages must be a list of stages' names, not {value!r}")
     elif key not in ("format", "toolchain"):
         raise ValueError(f"{key!r} is not a key of a board")

@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cache, cached_property
 
 from ... import __version__, movement_file, resources
 from ...c_adapter import header_of
 from ...c_table import table_files
+from ...proof.vector import Vector
+from ...proof.vector_file import parse_vector
 from ...stages import STAGES
 from ...stages import monitor as declared
 from ..device_file import device_source
@@ -22,6 +24,14 @@ _PROBED = (STAGES["arith"], STAGES["monitor"])
 def inert(text: str) -> str:
     """What is safe of a user's name in a comment of C, make, CMake or an INI file."""
     return re.sub(r"[^A-Za-z0-9_.+-]", "_", text)[:60]
+
+
+@cache
+def _with_tables(stage: str) -> list[Vector]:
+    """Its shipped vectors, if they hold tables. Reading all the others would take a second."""
+    has_table = any(setting.type == "table" for setting in STAGES[stage].settings)
+    paths = sorted((resources.VECTORS / stage).glob("*.txt")) if has_table else []
+    return [parse_vector(path.read_text("utf-8"), str(path)) for path in paths]
 
 
 class Core:
@@ -46,7 +56,7 @@ class Core:
             else:
                 files = table_files(name, table, name.removesuffix("_model"), {})
             yield f"{PUBLIC}ambula/{name}.h", files[f"{name}.h"].decode()
-            yield f"src/{name}.c", f'#include "ambula/{name}.h"\n' + files[f"{name}.c"].decode()
+            yield f"models/{name}.c", f'#include "ambula/{name}.h"\n' + files[f"{name}.c"].decode()
 
     @cached_property
     def _joined(self) -> tuple[str, str]:
@@ -89,5 +99,6 @@ class Core:
         """The device side of `verify`, with the headers of the calls that only vectors make."""
         include = '#include "ambula.h"\n'
         probes = (self._tree.text(header_of(stage).removeprefix("../")) for stage in _PROBED)
-        text = device_source([*_PROBED, *self._plan.stages], header="ambula.h")
+        stages = [*_PROBED, *self._plan.stages]
+        text = device_source(stages, "ambula.h", [v for s in stages for v in _with_tables(s.name)])
         return text.replace(include, "\n".join([include, *probes]), 1)

@@ -35,7 +35,9 @@ def export_files(plan: Plan, layout: str) -> Export:
         f"{library}ambula.c": core.source,
         f"{device}ambula_device.c": core.device,
     }
-    return Export(generated, (_for_arduino if layout in _SKETCHES else _for_bare_metal)(plan, layout))
+    return Export(
+        generated, (_for_arduino if layout in _SKETCHES else _for_bare_metal)(plan, layout)
+    )
 
 
 def _copied(name: str) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 
 from ... import arguments
 from ...activity_model import model_table
-from ...declaration import Config, Stage
+from ...declaration import Config, Stage, apply
 from ...engines import check_config
 from ...errors import InputError
 from ...monitor_calls import stage_bits
@@ -15,10 +15,9 @@ from ...stages import STAGES
 from ...stages import monitor as declared
 from ...stages.accel import MOTION_MIN_HZ
 from ...stages.monitor import MONITOR
-from ..boards import Board
+from ..boards import CHOOSABLE, Board
 from .queue_size import estimated_queues
 
-CHOOSABLE = [name for name in STAGES if name not in ("arith", "monitor")]
 _ALIASES = {"beats": "qrs", "covariance": "impact_covariance", "lowrank": "impact_lowrank"}
 _FED_BY = {"mark_delay_samples": "qrs"}  # inputs that are not named after an output
 
@@ -55,6 +54,18 @@ class Plan:
         """The settings that are in use, of whichever stage, by name."""
         settings = (item for c in (*self.others.values(), self.monitor) for item in c.items())
         return {name: value for name, value in settings if value and isinstance(value, int)}
+
+    def reads(self, setting: str) -> bool:
+        inside = declared.settings_read(self.monitor["stages"])
+        return (
+            "." in setting
+            or setting in inside
+            or any(
+                setting == _shared_name(name, own)
+                for name, config in self.others.items()
+                for own in config
+            )
+        )
 
     @property
     def memory_words(self) -> int:
@@ -107,6 +118,16 @@ def _check_names(settings: Mapping[str, int], outside: Sequence[str]) -> None:
     for name in settings:
         if name not in known:
             raise InputError(f"there is no setting {name!r}; choose from {', '.join(known)}")
+    # ambula.h states every scale, whether or not a stage reads it.
+    for scale in (s for s in MONITOR.settings if s.name in declared.DEFAULT_SCALES):
+        low, high = (apply(rule, {"stages": declared.ALL}) for rule in (scale.low, scale.high))
+        arguments.number(scale.name, settings.get(scale.name, low), low, high)
+
+
+def _shared_name(stage: str, setting: str) -> str:
+    """What the monitor calls a stage's setting."""
+    part = declared.PARTS.get(stage)
+    return (part.renamed if part else {"model": "movement_model"}).get(setting, setting)
 
 
 def _shared_settings(choice: Choice) -> dict[str, Any]:
@@ -145,12 +166,10 @@ def _monitor_config(bits: int, board: Board, choice: Choice) -> Config:
 
 def _other_config(stage: Stage, choice: Choice) -> Config:
     shared = _shared_settings(choice)
-    part = declared.PARTS.get(stage.name)
-    renamed = part.renamed if part else {"model": "movement_model"}
     given = {}
     for setting in stage.settings:
         for name, source in (
-            (renamed.get(setting.name, setting.name), shared),
+            (_shared_name(stage.name, setting.name), shared),
             (f"{stage.name}.{setting.name}", choice.settings),
         ):
             if name in source:

@@ -32,7 +32,9 @@ def estimated_ram_bytes(plan: Plan) -> int:
     from ...native import state_bytes
 
     states = sum(map(state_bytes, [*plan.in_monitor, *plan.others]))
-    return states + _MONITOR_BYTES + 2 * plan.memory_words + STACK_BYTES + plan.choice.framework_bytes
+    return (
+        states + _MONITOR_BYTES + 2 * plan.memory_words + STACK_BYTES + plan.choice.framework_bytes
+    )
 
 
 def smaller_plans(plan: Plan, keep_given: bool = False) -> Iterator[Plan]:
