@@ -2,9 +2,8 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from . import arguments
@@ -108,7 +107,9 @@ class Monitor:
             events += self._run(with_ample_polls(self._stages, block))
         return events + list(iter(self.poll, None))
 
-    def _pushes(self, ecg: ArrayLike | None, scg: ArrayLike | None, accel: ArrayLike | None) -> Ints:
+    def _pushes(
+        self, ecg: ArrayLike | None, scg: ArrayLike | None, accel: ArrayLike | None
+    ) -> Ints:
         ecg_counts = _counts("ecg_counts", ecg, "i32", ())
         scg_counts = _counts("scg_counts", scg, "i16", ())
         if scg_counts is not None and (ecg_counts is None or len(scg_counts) != len(ecg_counts)):
@@ -120,7 +121,7 @@ class Monitor:
     def _run(self, rows: Ints) -> list[MonitorEvent]:
         events = []
         for row in self._stream.run(rows).outputs.tolist():
-            members = {
+            members: dict[str, Any] = {
                 output.name: bool(value) if output.type == "bool" else value
                 for output, value in zip(MONITOR.outputs, row, strict=True)
             }

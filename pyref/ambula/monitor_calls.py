@@ -52,7 +52,7 @@ def with_ample_polls(stages: int, pushes: Ints) -> Ints:
 
 
 def with_needed_polls(config: Config, pushes: Ints) -> tuple[Ints, Ints]:
-    """Polls after each push until there is no event. Also returns the push that each row follows."""
+    """Polls after each push until there is no event. Also returns the push of each row."""
     rows = with_ample_polls(config["stages"], pushes)
     polls = len(rows) // len(pushes)
     needed = np.arange(len(rows) + 1) % polls == 0

@@ -4,6 +4,7 @@ import json
 import pytest
 
 from ambula.proof.store import save_vectors
+from ambula.target.boards import CHOOSABLE
 from support.boards import shipped_vectors
 from support.command import ambula, assert_refused
 
@@ -33,7 +34,13 @@ def test_budget_reports_each_stage_or_says_that_it_does_not_fit():
     assert qrs["cycles_max"] > qrs["cycles_mean"]
     assert min(qrs["ram_bytes"], qrs["stack_bytes"], qrs["flash_bytes"]) > 0
     assert report["stages"]["impact_lowrank"]["ram_bytes"] > 2 * 64 * 6
-    assert list(report["not_fitting"]) == ["impact_covariance"]
+    assert list(report["not_fitting"]) == [
+        "impact_covariance",
+        "clean_published",
+        "ensemble",
+        "emd",
+    ]
+    assert sorted([*report["stages"], *report["not_fitting"]]) == sorted(CHOOSABLE)
 
 
 @pytest.mark.parametrize(
@@ -46,6 +53,8 @@ def test_budget_reports_each_stage_or_says_that_it_does_not_fit():
         (["budget", "--board", "host"], "not measured"),
         (["budget", "--board", "atmega328p", "--fs", "50"], "125 to 1000 Hz"),
         (["budget", "--board", "atmega328p", "--clock", "0"], "--clock must be"),
+        (["budget", "--board", "atmega328p", "--queue", "9"], "need --stages"),
+        (["budget", "--board", "atmega328p", "--stages", "hrv"], "no stage 'hrv'"),
     ],
 )
 def test_bad_input(arguments, cause):

@@ -79,6 +79,7 @@ def test_what_is_missing_is_named():
 
 
 def test_only_the_conditions_that_are_known_are_resolved():
-    text = "#if NO\na\n#if X\nb\n#endif\n#else\n#ifdef X\n#if YES\nc\n#endif\n#else\nd\n#endif\n#endif\n"
+    text = "#if NO\na\n#if X\nb\n#endif\n"
+    text += "#else\n#ifdef X\n#if YES\nc\n#endif\n#else\nd\n#endif\n#endif\n"
     known = {"NO": False, "YES": True}
     assert c_text.decided(text, known.get) == "#ifdef X\nc\n#else\nd\n#endif\n"

@@ -6,9 +6,11 @@ import subprocess
 import pytest
 
 from ambula.target.boards import CHOOSABLE
+from ambula.target.kit.folder import write_export
+from ambula.target.kit.layouts import export_files
 from ambula.target.tools import run_tool
 from support.boards import shipped_vectors
-from support.exports import EXAMPLES, STRICT, export_into, make
+from support.exports import STRICT, export_into, make, plan_for
 from support.ports import need_tools, verify_program
 
 ARM = ("arm-none-eabi-gcc", "-mcpu=cortex-m0", "-mthumb")
@@ -29,7 +31,10 @@ HELPERS = re.compile(
 
 @pytest.fixture(scope="module")
 def everything(tmp_path_factory):
-    return export_into(tmp_path_factory.mktemp("all"), "host", 250, "all")
+    """At sizes that a 16-bit compiler takes."""
+    folder, plan = tmp_path_factory.mktemp("all"), plan_for("host", 250, "all", length=32)
+    write_export(export_files(plan, "make"), folder)
+    return folder
 
 
 def undefined(path):
@@ -70,10 +75,12 @@ def test_cpp_can_call_it_and_compile_it(language, everything, tmp_path):
     run_tool(tmp_path / "main")
 
 
+@pytest.mark.long
 def test_the_exported_files_pass_every_vector(everything):
     make(everything, "host-port")
     verdict = verify_program(everything / "host-port", list(shipped_vectors().values()))
-    assert (verdict.failed, verdict.passed) == ({}, list(shipped_vectors()))
+    assert (verdict.failed, verdict.not_fitting) == ({}, {})
+    assert set(verdict.passed) == set(shipped_vectors())
 
 
 def test_a_small_export_passes_the_vectors_of_its_stages_and_has_no_others(tmp_path):
@@ -91,7 +98,9 @@ def test_a_small_export_passes_the_vectors_of_its_stages_and_has_no_others(tmp_p
 @pytest.mark.long
 @pytest.mark.parametrize("stage", CHOOSABLE)
 def test_each_stage_alone_exports_and_passes_its_self_test(stage, tmp_path):
-    make(export_into(tmp_path, "host", 360, stage))
+    make(export_into(tmp_path, "host", 360, stage), "TARGET_FLAGS=-fsyntax-only", "ambula.o")
+    sources = [tmp_path / name for name in ("ambula.c", "example.c", "example_io.c")]
+    run_tool("cc", *sources, "-o", tmp_path / "example.elf")
     run_tool(tmp_path / "example.elf")
 
 
@@ -119,7 +128,7 @@ def test_the_example_runs_on_this_computer(everything):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("board", [*EXAMPLES, "host"])
+@pytest.mark.parametrize("board", ["atmega328p", "host"])  # the guide builds for MSP430
 def test_cmake_builds_the_example(board, tmp_path):
     export_into(tmp_path, board, 250, layout="cmake")
     cross = [] if board == "host" else ["-DCMAKE_TOOLCHAIN_FILE=toolchain.cmake"]
@@ -135,7 +144,8 @@ def test_the_sketches_build_for_an_uno_and_leave_it_a_stack(sketch, tmp_path):
     library = export_into(tmp_path / "libraries" / "Ambula", "atmega328p", layout="arduino")
     (tmp_path / "build").mkdir()
     done = subprocess.run(
-        f"arduino-builder -hardware /usr/share/arduino-builder -hardware /usr/share/arduino/hardware "
+        "arduino-builder -hardware /usr/share/arduino-builder "
+        "-hardware /usr/share/arduino/hardware "
         f"-tools /usr/bin -fqbn arduino:avr:uno -warnings all -libraries {library.parent} "
         f"-prefs compiler.cpp.extra_flags=-DDECIMAL_DIG=17 -build-path {tmp_path / 'build'} "
         f"{library}/examples/{sketch}/{sketch}.ino".split(),
@@ -146,7 +156,7 @@ def test_the_sketches_build_for_an_uno_and_leave_it_a_stack(sketch, tmp_path):
     assert not [line for line in done.stderr.splitlines() if str(tmp_path) in line]
     free_bytes = int(re.search(r"leaving (\d+) bytes", done.stdout)[1])
     print(f"{sketch}: {free_bytes} bytes of stack")
-    assert free_bytes >= 320
+    assert free_bytes >= 400
 
 
 @pytest.mark.long

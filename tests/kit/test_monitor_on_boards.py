@@ -57,7 +57,8 @@ def test_init_refuses_stages_or_a_layout_that_were_not_built(caller, stages, sta
     (tmp_path / "main.c").write_text(f"#define STAGES {stages}\n{MAIN}")
     caller_flags = [INCLUDE, f"-DAMB_MONITOR_STAGES={caller}", "-c", "-o", tmp_path / "main.o"]
     run_tool("cc", *caller_flags, tmp_path / "main.c")
-    names = "monitor monitor_init queue frontend qrs qrs_peaks qrs_weigh octaves arith".split()
-    core = [*(SOURCE / f"{name}.c" for name in names), "-DAMB_MONITOR_STAGES=1"]
+    patterns = ("monitor*", "queue", "frontend", "qrs*", "octaves", "arith")
+    core = [path for pattern in patterns for path in SOURCE.glob(f"{pattern}.c")]
+    core.append("-DAMB_MONITOR_STAGES=1")
     run_tool("cc", INCLUDE, *core, tmp_path / "main.o", "-o", tmp_path / "main")
     assert subprocess.run([tmp_path / "main"]).returncode == status

@@ -138,14 +138,11 @@ def _fit_report(plan: "Plan", fit: "Fit") -> dict[str, Any]:
 
 def _print_fit(plan: "Plan", fit: "Fit") -> None:
     board, unknown = plan.board, "not measured"
-    print(
-        f"\nTogether, as `ambula export` writes them, with its self-test and example\n{choice.describe(plan)}\n"
-    )
+    print("\nTogether, as `ambula export` writes them, with its self-test and example")
+    print(f"{choice.describe(plan)}\n")
     stack = unknown if fit.stack_bytes is None else f"{fit.stack_bytes:,}"
-    used_bytes = fit.ram_bytes + (fit.stack_bytes or 0)
-    print(
-        f"RAM    {used_bytes:,} of {board.ram_bytes:,} B (variables {fit.ram_bytes:,}, stack {stack})"
-    )
+    used = f"{fit.ram_bytes + (fit.stack_bytes or 0):,} of {board.ram_bytes:,} B"
+    print(f"RAM    {used} (variables {fit.ram_bytes:,}, stack {stack})")
     print(f"flash  {fit.flash_bytes:,} of {board.flash_bytes:,} B")
     print(f"CPU    {unknown if fit.cpu_percent is None else f'{fit.cpu_percent:.1f} %'}")
     for name, needed in (fit.queues_needed or {}).items():

@@ -93,6 +93,8 @@ def export(
     print(f"wrote {len(outcome.written)} files to {out}")
     for name in outcome.kept:
         print(f"kept your edited {name}")
+    if "board/link.ld" in outcome.written and not (chosen.folder / "link.ld").is_file():
+        print("board/link.ld and the example's timer are the F6638's: edit them for your part")
     print(_NEXT_STEP[layout])
 
 

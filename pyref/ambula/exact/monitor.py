@@ -122,7 +122,7 @@ class Monitor:
         return None
 
     def _drop_idle_turns(self) -> None:
-        """A sample is finished once only stages that wait for a frame are left, and it gave none."""
+        """A sample that gave no frame is finished once only stages that take one are left."""
         if not self._frame and {*self._turns} <= {self._impact, self._movement}:
             self._turns.clear()
 

@@ -9,14 +9,15 @@ from pathlib import Path
 import numpy as np
 
 from ..accel_input import prepare_accel, resample
+from ..declaration import Config
 from ..errors import ToolError
 from ..files import write_files
 from ..monitor_calls import push_rows, with_needed_polls
 from ..native import NativeStream
 from ..stages import STAGES
-from ..stages import monitor as declared
 from ..stages.accel import ACCEL_HZ
 from ..stages.monitor import MONITOR
+from ..stages.scg import MIN_REST_S
 from ..trace import Floats, Ints, columns_of, width_of
 from .budget import Cost
 from .firmware import DoesNotFit, Firmware
@@ -64,11 +65,11 @@ def measure_fit(
     fit = Fit(
         fits=False,
         ram_bytes=ram_bytes,
-        stack_bytes=load and load.stack_bytes,
+        stack_bytes=load.stack_bytes if load else None,
         flash_bytes=flash_bytes,
-        cpu_percent=load and round(load.cpu_percent, 1),
+        cpu_percent=round(load.cpu_percent, 1) if load else None,
         queues={name: plan.monitor[name] for name in _QUEUES if plan.monitor[name]},
-        queues_needed=load and load.queues_needed,
+        queues_needed=load.queues_needed if load else None,
     )
     advice = [*_ram_advice(plan, fit), *_flash_advice(plan, fit, costs), *_time_advice(plan, fit)]
     if not advice and not load:
@@ -77,13 +78,23 @@ def measure_fit(
 
 
 def _linked_bytes(plan: Plan, firmware: Firmware) -> tuple[int, int]:
-    """The flash and RAM of the exported example, whose self-test calls every stage."""
-    export = export_files(plan, "make")
+    """The flash and RAM of the exported example, whose self-test calls every stage.
+
+    It is built with one word for each memory, or a 16-bit compiler might refuse the struct.
+    """
+
+    def bare(config: Config) -> Config:
+        return {**config, "memory_words": 1} if "memory_words" in config else config
+
+    others = {name: bare(config) for name, config in plan.others.items()}
+    small = replace(plan, monitor=bare(plan.monitor), others=others)
+    export = export_files(small, "make")
     files = {name: text.encode() for name, text in {**export.generated, **export.starters}.items()}
     with tempfile.TemporaryDirectory(prefix="ambula-") as scratch:
         write_files(Path(scratch), files)
         sources = [Path(scratch, name) for name in ("ambula.c", "example.c", "example_io.c")]
-        return firmware.linked_bytes(sources)
+        flash_bytes, ram_bytes = firmware.linked_bytes(sources)
+    return flash_bytes, ram_bytes + 2 * (plan.memory_words - small.memory_words)
 
 
 def _pushes(plan: Plan, workload: Workload) -> Ints:
@@ -109,7 +120,7 @@ def _load(
     if not plan.others.keys() <= costs.keys():
         return None
     brief = {name: 2 for name in _QUEUES if plan.monitor[name]}
-    brief |= {"rest_s": declared.scg.MIN_REST_S} if plan.monitor["rest_s"] else {}
+    brief |= {"rest_s": MIN_REST_S} if plan.monitor["rest_s"] else {}
     config = MONITOR.configure(
         **{**{s.name: plan.monitor[s.name] for s in MONITOR.settings}, **brief}
     )
@@ -123,10 +134,10 @@ def _load(
 
     clock_hz, period_s = 1e6 * plan.choice.clock_mhz, 1 / workload.fs_hz
     others = {name: costs[name] for name in plan.others}
-    work = np.bincount(tick_of, reply.cycles) + _PUSH_CYCLES
-    work += sum(cost.cycles_per_second for cost in others.values()) * period_s
+    other_cycles = sum(cost.cycles_per_second for cost in others.values()) * period_s
+    work = np.bincount(tick_of, reply.cycles).astype(np.float64) + _PUSH_CYCLES + other_cycles
     cpu_percent = 100 * float(work.mean()) / clock_hz / period_s
-    # A stage outside the monitor may take its longest step just when the monitor is furthest behind.
+    # A stage outside the monitor may take its longest step when the monitor is furthest behind.
     wait_s = queue_size.longest_wait_s(work / clock_hz, period_s)
     wait_s += sum(cost.cycles_max for cost in others.values()) / clock_hz
     rates = {"queue_samples": workload.fs_hz, "accel_queue_samples": ACCEL_HZ}

@@ -1,18 +1,29 @@
 """How each family of boards compiles, links and runs a program."""
 
+import re
 import subprocess
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from pathlib import Path
 
 from .. import resources
+from ..errors import InputError, ToolError
 from .boards import Board
 from .mspdebug import MULTIPLIER_ADDRESS, run_in_mspdebug
-from .tools import require, run_tool
+from .tools import MissingToolError, require, run_tool
 
 HARNESS = resources.BOARDS / "harness"
 _HOST_TIME_LIMIT_S = 120
 _MSP430_RAM_BYTES, _MSP430_FLASH_BYTES = 16384, 32640  # every MSP430 is simulated with this map
+_AVR_PROBE = """#define _SFR_ASM_COMPAT 1
+#include <avr/io.h>
+#if GPIOR0 != 0x3E || GPIOR1 != 0x4A || GPIOR2 != 0x4B
+#error no GPIOR
+#endif
+"""
+# Where RAM and flash go to measure a program that overflows them.
+_REGION = re.compile(r"((ram|flash) \(\w+\) : ORIGIN = ).*")
+_ROOMY = {"ram": "1M", "flash": "2M"}
 
 
 class Toolchain(ABC):
@@ -57,8 +68,21 @@ class Avr(Toolchain):
     def __init__(self, board: Board, scratch: Path) -> None:
         super().__init__(board, scratch)
         require("avr-gcc", self.size_tool, "cc")
+        self._check_part(scratch / "part.c")
         self._runner = scratch / "simavr_runner"
         run_tool("cc", "-O2", HARNESS / "simavr_runner.c", "-o", self._runner, "-lsimavr", "-lelf")
+
+    def _check_part(self, probe: Path) -> None:
+        probe.write_text(_AVR_PROBE)
+        try:
+            run_tool(*self.compiler, "-E", probe)
+        except MissingToolError:
+            raise
+        except ToolError as error:
+            if "no GPIOR" in str(error):
+                fault = f"{self.board.mcu} cannot be simulated: it lacks GPIOR0 to GPIOR2"
+                raise InputError(f"{fault} at the ATmega328P's addresses") from None
+            raise InputError(f"avr-gcc does not know the mcu {self.board.mcu}") from None
 
     @property
     def compiler(self) -> list[str]:
@@ -78,7 +102,12 @@ class Avr(Toolchain):
     def run(self, program: Path, inputs: bytes) -> bytes:
         sent, received = program.with_suffix(".in"), program.with_suffix(".out")
         sent.write_bytes(inputs)
-        run_tool(self._runner, self.board.mcu, program, sent, received)
+        try:
+            run_tool(self._runner, self.board.mcu, program, sent, received)
+        except ToolError as error:
+            if "cannot set up" in str(error):
+                raise ToolError(f"simavr cannot simulate the mcu {self.board.mcu}") from None
+            raise
         return received.read_bytes()
 
 
@@ -105,9 +134,27 @@ class Msp430(Toolchain):
     ) -> None:
         entry, *others = roots or ("reset", "reset_vector")
         keep = ["-e", entry, *(f"--undefined={root}" for root in others)]
-        keep += ["--noinhibit-exec"] * any_size
         script = self.board.support_folder / "link.ld"
-        run_tool("ld.lld", "-N", "--gc-sections", "-T", script, *keep, *objects, "-o", program)
+        command: list[str | Path] = [
+            "ld.lld",
+            "-N",
+            "--gc-sections",
+            *keep,
+            *objects,
+            "-o",
+            program,
+        ]
+        try:
+            run_tool(*command, "-T", script)
+        except ToolError as error:
+            if not any_size or "will not fit" not in str(error):
+                raise
+            roomy = program.with_suffix(".ld")
+            regions = _REGION.sub(
+                lambda m: f"{m[1]}{_ROOMY[m[2]]}, LENGTH = 1M", script.read_text()
+            )
+            roomy.write_text(regions)
+            run_tool(*command, "-T", roomy, "--noinhibit-exec")
 
     def run(self, program: Path, inputs: bytes) -> bytes:
         return run_in_mspdebug(program, inputs)

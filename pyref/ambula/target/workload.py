@@ -89,12 +89,12 @@ class Workload:
         def models() -> tuple[bytes, bytes]:
             return simulated_model(length=length).table, simulated_model("published").table
 
-        name, ecg_mv = ("budget", ""), brief(self.ecg)
-        sizes = length, components, history_s
+        name = ("budget", "")
+        ecg_mv = brief(self.ecg)
         chains: dict[str, tuple[float, Callable[[], list[Vector]]]] = {
             "frontend qrs qrs_1985 beat ectopic impact_covariance impact_lowrank": (
                 whole_s,
-                lambda: ecg_chain(*name, self.ecg.values, fs_hz, *sizes),
+                lambda: ecg_chain(*name, self.ecg.values, fs_hz, length, components, history_s),
             ),
             "movement clean clean_published": (
                 brief_s,

@@ -1,6 +1,6 @@
 """Vectors for the monitor. Each step pushes what is due and, unless the loop is stalled, polls."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -20,7 +20,7 @@ _SMALL = {"fs_hz": 125, "length": 16, "components": 3, **DEFAULT_SCALES}
 
 
 def _vector(
-    case: str, about: str, pushes: Ints, stalls: Sequence[tuple[int, int]] = (), **settings: Any
+    case: str, about: str, pushes: Ints, *stalls: tuple[int, int], **settings: Any
 ) -> Vector:
     rows = pushes | poll_rows(len(pushes))
     for start, end in stalls:
@@ -34,7 +34,7 @@ def vectors() -> Iterator[Vector]:
         "overruns-125hz",
         "short and long stalls, beats older than the history, and sample numbers that wrap",
         push_rows(125, ecg_uv - 300_000, None, None),
-        [(500, 507), (540, 580), (581, 590), (700, 1300)],
+        *[(500, 507), (540, 580), (581, 590), (700, 1300)],
         stages=declared.LOWRANK,
         first_sample=2**32 - 600,
         queue_samples=8,
@@ -47,7 +47,7 @@ def vectors() -> Iterator[Vector]:
         "impact-activity-125hz",
         "both queues, and an overrun of the shortest",
         push_rows(125, ecg_uv[:875], None, chest_mg),
-        [(300, 320)],
+        (300, 320),
         stages=declared.COVARIANCE | declared.ACTIVITY,
         **activity,
         **_SMALL,

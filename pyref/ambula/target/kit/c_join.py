@@ -80,7 +80,7 @@ class CTree:
         )
         return header, source
 
-    def _find_own_names(self, path: str) -> set[str]:
+    def _find_own_names(self, path: str) -> frozenset[str]:
         """Those that no header of its own has declared first."""
         headers = self.with_includes([path])[:-1]
         inherited = (c_text.declared_names(self.text(header)) for header in headers)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cache
 
 LOCAL_INCLUDE = re.compile(r'^[ \t]*#[ \t]*include[ \t]+"([^"]+)".*\n', re.MULTILINE)
 
@@ -60,7 +61,8 @@ def _in_context(text: str) -> Iterator[tuple[str, _Token, str, list[str]]]:
                 brackets.pop()
 
 
-def declared_names(text: str) -> set[str]:
+@cache
+def declared_names(text: str) -> frozenset[str]:
     """Macros, and the functions, variables, types, tags and enumerators at file scope."""
     names = macros_of(text)
     for before, token, after, brackets in _in_context(text):
@@ -75,7 +77,7 @@ def declared_names(text: str) -> set[str]:
             declares = not brackets and (declarator or (before in _TAGGED and after == "{"))
         if declares:
             names.add(token.text)
-    return names
+    return frozenset(names)
 
 
 def _follows_bracket(text: str, token: _Token) -> bool:
@@ -90,14 +92,18 @@ def _uses(text: str) -> Iterator[tuple[_Token, bool]]:
             yield token, in_body or before in (".", "->")
 
 
-def used_names(text: str) -> set[str]:
-    return {token.text for token, _ in _uses(text)}
+@cache
+def used_names(text: str) -> frozenset[str]:
+    return frozenset(token.text for token, _ in _uses(text))
 
 
-def referred_names(text: str) -> set[str]:
+@cache
+def referred_names(text: str) -> frozenset[str]:
     """Those in bodies, values and macros: a file that only declares a function does not need it."""
     uses = _in_context(text)
-    return {token.text for before, token, _, brackets in uses if brackets or before in ("=", "&")}
+    return frozenset(
+        token.text for before, token, _, inside in uses if inside or before in ("=", "&")
+    )
 
 
 def renamed(text: str, new_names: Mapping[str, str], macros: set[str]) -> str:

@@ -46,7 +46,7 @@ class Core:
 
     def _has(self, condition: str) -> bool | None:
         match = re.fullmatch(r"AMB_MONITOR_STAGES & AMB_MONITOR_(\w+)", condition)
-        return bool(self._plan.monitor["stages"] & getattr(declared, match[1])) if match else None
+        return bool(self._plan.built_bits & getattr(declared, match[1])) if match else None
 
     def _model_files(self) -> Iterator[tuple[str, str]]:
         model = self._plan.choice.movement_model
@@ -67,8 +67,8 @@ class Core:
     @property
     def header(self) -> str:
         plan = self._plan
-        return f"""/* Ambula {__version__} for {inert(plan.board.name)}, written by `ambula export`. Do not edit.
- * MIT licence. Not a medical device.
+        return f"""/* Ambula {__version__} for {inert(plan.board.name)}, from `ambula export`.
+ * Do not edit. MIT licence. Not a medical device.
  *
  * Stages: {", ".join(stage.name for stage in plan.stages)}.
  *
@@ -76,7 +76,7 @@ class Core:
 #ifndef AMBULA_H
 #define AMBULA_H
 
-#define AMB_MONITOR_STAGES {plan.monitor["stages"]:#04x}
+#define AMB_MONITOR_STAGES {plan.built_bits:#04x}
 
 /* On MSP430, -DAMB_MSP430_MULTIPLIER=<the address of MPY> selects the tuned kernels. They mask
  * interrupts while they hold the multiplier. If no handler multiplies, this saves those cycles:

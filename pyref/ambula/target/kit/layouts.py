@@ -11,6 +11,12 @@ from .start_up import TEMPLATES, filled
 _SKETCHES = ("arduino", "platformio")
 LAYOUTS = ("make", "cmake", *_SKETCHES)
 _ARDUINO_BYTES = 192  # of RAM, for Serial and the clock
+_ROOM_FOR_SERIAL = """/* Arduino's Serial takes RAM too. */
+#if defined(__AVR__) && !defined(AMB_DEVICE_MEMORY_BYTES)
+#define AMB_DEVICE_MEMORY_BYTES (RAMEND - RAMSTART + 1 - 768)
+#endif
+
+"""
 _MSP430_SUPPORT = ("startup.c", "runtime.c", "link.ld")
 
 
@@ -33,7 +39,7 @@ def export_files(plan: Plan, layout: str) -> Export:
     generated = {
         f"{library}ambula.h": core.header,
         f"{library}ambula.c": core.source,
-        f"{device}ambula_device.c": core.device,
+        f"{device}ambula_device.c": _ROOM_FOR_SERIAL * (layout in _SKETCHES) + core.device,
     }
     return Export(
         generated, (_for_arduino if layout in _SKETCHES else _for_bare_metal)(plan, layout)

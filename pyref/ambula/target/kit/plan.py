@@ -15,6 +15,7 @@ from ...stages import STAGES
 from ...stages import monitor as declared
 from ...stages.accel import MOTION_MIN_HZ
 from ...stages.monitor import MONITOR
+from ...stages.scg import TICK_HZ
 from ..boards import CHOOSABLE, Board
 from .queue_size import estimated_queues
 
@@ -44,6 +45,12 @@ class Plan:
     @property
     def in_monitor(self) -> list[str]:
         return [part.stage.name for part in declared.chosen_parts(self.monitor["stages"])]
+
+    @property
+    def built_bits(self) -> int:
+        """`AMB_MONITOR_STAGES`. With both impact methods, the monitor can take either."""
+        spare = declared.LOWRANK if "impact_lowrank" in self.others else 0
+        return int(self.monitor["stages"] | spare)
 
     @property
     def stages(self) -> list[Stage]:
@@ -156,7 +163,7 @@ def _checked(stage: Stage, given: Mapping[str, Any], label: str) -> dict[str, An
 
 def _monitor_config(bits: int, board: Board, choice: Choice) -> Config:
     if bits & declared.PEP:
-        arguments.number("with pep, the rate", choice.fs_hz, declared.scg.TICK_HZ, 1000, " Hz")
+        arguments.number("with pep, the rate", choice.fs_hz, TICK_HZ, 1000, " Hz")
     shared = _shared_settings(choice)
     needed = declared.settings_read(bits)
     given = {"stages": bits, **{name: value for name, value in shared.items() if name in needed}}

@@ -1,4 +1,4 @@
-"""What the exported self-test must find, by the exact engine. Its C is `boards/kit/start_up.c.in`."""
+"""What the self-test must find, by the exact engine. Its C is `boards/kit/start_up.c.in`."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -14,6 +14,7 @@ from ...stages import monitor as declared
 from ...stages.accel import ACCEL_HZ
 from ...stages.ecg import NO_MARK
 from ...stages.monitor import MONITOR
+from ...stages.scg import MIN_REST_S, TICK_HZ
 from ...trace import columns_of
 from .. import stage_calls
 
@@ -49,11 +50,11 @@ def _checksum(values: Iterable[int]) -> int:
 
 def monitor_config(config: Config) -> Config:
     """The user's sizes and models, at a rate and with waits that keep the test short."""
-    fs_hz = min(config["fs_hz"], declared.scg.TICK_HZ if config["stages"] & declared.PEP else 125)
+    fs_hz = min(config["fs_hz"], TICK_HZ if config["stages"] & declared.PEP else 125)
     quick = {
         **declared.DEFAULT_SCALES,
         "fs_hz": fs_hz,
-        "rest_s": declared.scg.MIN_REST_S,
+        "rest_s": MIN_REST_S,
         "ensemble_size": 2,
         "clean_delay_samples": min(config["clean_delay_samples"], 2 * fs_hz),
     }

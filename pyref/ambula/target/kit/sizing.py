@@ -3,9 +3,11 @@
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from itertools import product
 
 from ...errors import InputError
 from ...stages import monitor as declared
+from ...stages.scg import TICK_HZ
 from ..boards import Board
 from .plan import Choice, Plan, make_plan
 
@@ -38,23 +40,19 @@ def estimated_ram_bytes(plan: Plan) -> int:
 
 
 def smaller_plans(plan: Plan, keep_given: bool = False) -> Iterator[Plan]:
-    """Smaller frames, then the cheaper impact method, then fewer stages, the last named first."""
+    """Smaller frames, the usual queue, the cheaper impact method, and then ever fewer stages."""
     choice = plan.choice
-    for stages in _fewer_stages(choice.stages):
-        for length, components, history_s in _SIZES:
-            sizes = {
-                "length": length,
-                "components": components,
-                "history_samples": round(history_s * choice.fs_hz),
-            }
-            if choice.movement_model:
-                del sizes["length"]
-            for name in sizes.keys() & choice.settings.keys():
-                given = choice.settings[name]
-                sizes[name] = given if keep_given else min(given, sizes[name])
-            with suppress(InputError):
-                settings = {**choice.settings, **sizes}
-                yield make_plan(plan.board, replace(choice, stages=stages, settings=settings))
+    usual_queue = {k: v for k, v in choice.settings.items() if keep_given or k != "queue_samples"}
+    candidates = product(_fewer_stages(choice.stages), (choice.settings, usual_queue), _SIZES)
+    for stages, given, (length, components, history_s) in candidates:
+        sizes = {"components": components, "history_samples": round(history_s * choice.fs_hz)}
+        if not choice.movement_model:
+            sizes["length"] = length
+        for name in sizes.keys() & given.keys():
+            sizes[name] = given[name] if keep_given else min(given[name], sizes[name])
+        with suppress(InputError):
+            settings = {**given, **sizes}
+            yield make_plan(plan.board, replace(choice, stages=stages, settings=settings))
 
 
 def _fewer_stages(stages: tuple[str, ...]) -> Iterator[tuple[str, ...]]:
@@ -77,7 +75,7 @@ def first_fitting(
 
 def default_plan(board: Board, choice: Choice) -> Plan:
     """The board's own stages, as far as they take this rate and fit."""
-    stages = [s for s in board.stages if s != "pep" or choice.fs_hz >= declared.scg.TICK_HZ]
+    stages = [s for s in board.stages if s != "pep" or choice.fs_hz >= TICK_HZ]
     stages += ["movement"] if choice.movement_model else []
     stages += ["activity"] if choice.activity_model else []
     plan = make_plan(board, replace(choice, stages=tuple(dict.fromkeys(stages)) or ("qrs",)))
@@ -96,10 +94,10 @@ def flags_between(plan: Plan, smaller: Plan) -> str:
     if smaller.choice.stages != plan.choice.stages:
         flags.append(f"--stages {','.join(smaller.choice.stages)}")
     before, after = plan.numbers, smaller.numbers
-    for name in ("length", "components", "history_samples"):
-        if name in after and after[name] != before.get(name):
-            seconds = after[name] / plan.choice.fs_hz
-            flags.append(
-                f"--history {seconds:.3g}" if "history" in name else f"--{name} {after[name]}"
-            )
+    changed = {name: value for name, value in after.items() if value != before.get(name)}
+    flags += [f"--{name} {changed[name]}" for name in ("length", "components") if name in changed]
+    if "history_samples" in changed:
+        flags.append(f"--history {changed['history_samples'] / plan.choice.fs_hz:.3g}")
+    if "queue_samples" in changed and "queue_samples" in plan.choice.settings:
+        flags.append(f"--queue {changed['queue_samples']}")
     return " ".join(flags)
