@@ -31,7 +31,8 @@
 #if defined(AMB_DEVICE_STDIO)
 #define AMB_DEVICE_MEMORY_BYTES 262144
 #elif defined(__AVR__)
-#define AMB_DEVICE_MEMORY_BYTES (RAMEND - RAMSTART + 1 - 576) /* the rest is stack and UART */
+#define DEVICE_RAM_BYTES (RAMEND - RAMSTART + 1) /* some is left for the stack and the UART */
+#define AMB_DEVICE_MEMORY_BYTES (DEVICE_RAM_BYTES - (DEVICE_RAM_BYTES > 4096 ? 1024 : 576))
 #else
 #define AMB_DEVICE_MEMORY_BYTES 12288
 #endif

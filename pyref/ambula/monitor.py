@@ -108,7 +108,9 @@ class Monitor:
             events += self._run(with_ample_polls(self._stages, block))
         return events + list(iter(self.poll, None))
 
-    def _pushes(self, ecg: ArrayLike | None, scg: ArrayLike | None, accel: ArrayLike | None) -> Ints:
+    def _pushes(
+        self, ecg: ArrayLike | None, scg: ArrayLike | None, accel: ArrayLike | None
+    ) -> Ints:
         ecg_counts = _counts("ecg_counts", ecg, "i32", ())
         scg_counts = _counts("scg_counts", scg, "i16", ())
         if scg_counts is not None and (ecg_counts is None or len(scg_counts) != len(ecg_counts)):

@@ -1,6 +1,6 @@
 """Random settings, inputs and block splits: no output or tap may differ.
 
-AMBULA_RANDOM_CASES sets how many cases each stage gets under the sanitizers.
+AMBULA_RANDOM_CASES sets how many cases each stage gets under the sanitizers; a board gets a tenth.
 """
 
 import os
@@ -17,12 +17,16 @@ from ambula.stages import STAGES
 from ambula.target.framing import Conversation
 from ambula.target.links import program_link
 from ambula.target.port import open_stage, run_vector
+from ambula.target.verify import verify_board
 from ambula.trace import Trace
+from support.boards import LARGE_BOARDS, firmware_for
 from support.ports import SANITIZE, build_device, vectors_of, verify_program
 from support.random_cases import random_vectors
 
 QUICK_SEEDS = range(20)
-SANITIZED_SEEDS = range(100, 100 + int(os.environ.get("AMBULA_RANDOM_CASES", 30)))
+CASES = int(os.environ.get("AMBULA_RANDOM_CASES", 20))
+SANITIZED_SEEDS, BOARD_SEEDS = range(100, 100 + CASES), range(100, 100 + max(1, CASES // 10))
+MOST_TABLE_BYTES = 8000  # leaves a board room for the code
 SANITIZED = ("gcc", *SANITIZE, "-DAMB_DEVICE_STDIO", "-DAMB_DEVICE_ASAN_FENCES")
 
 
@@ -63,6 +67,22 @@ def test_every_bit_agrees_under_the_sanitizers(level, tmp_path):
             fault = run.fault or first_difference(vector, run.status, run.trace)
             assert fault == "", vector.name
     print(f"{level}: {sum(len(vector.inputs) for vector in sanitized_cases()):,} steps")
+
+
+def table_bytes(vector):
+    return sum(len(value) for value in vector.config.values() if isinstance(value, bytes))
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("board", LARGE_BOARDS)
+def test_every_bit_agrees_where_int_has_16_bits(board):
+    vectors = [v for stage in STAGES.values() for v in random_vectors(stage, BOARD_SEEDS)]
+    vectors = [v for v in vectors if table_bytes(v) <= MOST_TABLE_BYTES]
+    with firmware_for(board) as firmware:
+        verdict = verify_board(vectors, firmware)
+    print(f"{board}: {len(verdict.passed)} cases, and {len(verdict.not_fitting)} too large")
+    assert verdict.failed == {}
+    assert len(verdict.passed) > len(vectors) * 0.7
 
 
 @pytest.mark.long

@@ -69,7 +69,8 @@ def _case_source(plan, number):
             yield f"static const uint8_t table_{name}[] = {{{', '.join(map(str, value))}}};"
             yield f"config.{name} = table_{name}; config.{name}_bytes = sizeof table_{name};"
         else:
-            yield f"config.{name} = {value if isinstance(value, int) else _any(setting.type, value)};"
+            number_c = value if isinstance(value, int) else _any(setting.type, value)
+            yield f"config.{name} = {number_c};"
     if stage.memory_words is not None:
         words = apply(stage.memory_words, sizes)
         yield f"extern int16_t memory_{number}[{max(1, words)}];"
@@ -103,7 +104,8 @@ def driver_source(plan):
         *(f"volatile {c_type(kind)} any_{kind};" for kind in TYPE_RANGES if kind != "bool"),
         "volatile long long any_number;",
         "long long between(long long low, long long high) {",
-        "long long value = any_number; if (value < low || value > high) return low; return value; }",
+        "long long value = any_number;",
+        "if (value < low || value > high) return low; return value; }",
     ]
     for number in numbers:
         lines += [

@@ -8,6 +8,7 @@ from support.eva import Plan
 UNROLL = "-eva-min-loop-unroll {}".format
 UNROLL_COUNTED = "-eva-auto-loop-unroll 64"
 SUBDIVIDE = "-eva-subdivide-non-linear 100"
+ARITHMETIC = ("signed_overflow", "division_by_zero")
 MEAN_Q8 = (-5400, 5400)
 
 
@@ -139,6 +140,23 @@ def motion(fs_hz):
     return Plan("motion", ({"fs_hz": fs_hz},), bounds=bounds, options=UNROLL(20))
 
 
+# Partial proofs: no stray access or bad shift, provided that the unproved operations are sound.
+
+
+def scg_band():
+    bounds = {"oldest": (0, 275), "newest": (0, 30)}
+    return Plan("scg_band", bounds=bounds, options=UNROLL(32), unproved=("signed_overflow",))
+
+
+def ensemble():
+    return Plan("ensemble", options=UNROLL(17), unproved=ARITHMETIC)
+
+
+def movement():
+    cases = ({"model": model_of("movement/moving-125hz")},)
+    return Plan("movement", cases, options=UNROLL(65), unproved=ARITHMETIC)
+
+
 # The slowest first, for the sake of parallel runs.
 PLANS = [
     qrs(),
@@ -153,5 +171,8 @@ PLANS = [
     arith(),
     frontend(),
     ectopic(),
+    scg_band(),
+    movement(),
+    ensemble(),
     *(motion(fs_hz) for fs_hz in (25, 50, 100)),
 ]

@@ -117,5 +117,7 @@ def describe(plan: "Plan") -> str:
         "accel_queue_samples": "one of {} for acceleration",
     }
     if used := [text.format(monitor[name]) for name, text in sizes.items() if monitor[name]]:
-        lines.append(", ".join(used).replace("one of", "one of" if monitor["fs_hz"] else "a queue of"))
+        lines.append(
+            ", ".join(used).replace("one of", "one of" if monitor["fs_hz"] else "a queue of")
+        )
     return "\n".join(lines)

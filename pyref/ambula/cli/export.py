@@ -77,12 +77,16 @@ def export(
         **({} if up is None else up_settings(up_vector(parse_up(up)))),
     )
     clock_mhz = choice.clock_mhz_of(chosen, clock)
-    plan = choice.plan_of(chosen, stages, fs_hz, clock_mhz, settings, activity_model, movement_model)
+    plan = choice.plan_of(
+        chosen, stages, fs_hz, clock_mhz, settings, activity_model, movement_model
+    )
     _check_room(plan)
     outcome = write_export(export_files(plan, layout), out)
 
     print(f"{chosen.name} at {fs_hz} Hz\n{choice.describe(plan)}")
-    if left_out := [name for name in chosen.stages if name not in plan.choice.stages and not stages]:
+    if left_out := [
+        name for name in chosen.stages if name not in plan.choice.stages and not stages
+    ]:
         print(f"left out, for this rate or for want of RAM: {', '.join(left_out)}")
     for name in ("counts_per_mv", "counts_per_g", "scg_counts_per_g"):
         if plan.monitor[name] and name not in settings:
@@ -102,7 +106,9 @@ def _check_room(plan: "Plan") -> None:
         return
     smaller = sizing.first_fitting(plan, sizing.estimated_ram_bytes)
     advice = f"try {sizing.flags_between(plan, smaller)}" if smaller else "choose fewer stages"
-    want = f"these stages need about {needed} bytes of RAM with the stack, and {plan.board.name} has"
+    want = (
+        f"these stages need about {needed} bytes of RAM with the stack, and {plan.board.name} has"
+    )
     if needed - sizing.RESERVE_BYTES > present:
         raise InputError(f"{want} {present}: {advice}")
     warnings.warn(f"{want} {present}: check with `ambula budget --stages`", stacklevel=1)
