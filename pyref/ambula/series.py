@@ -2,7 +2,7 @@
 
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from typing import Literal, Protocol
 
 import numpy as np
@@ -38,6 +38,17 @@ class Lazy:
         return self._read(start, stop) if start < stop else np.empty((0, *self._row))
 
 
+@contextmanager
+def temporary_space() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(
+            f"cannot keep working data in {tempfile.gettempdir()}: {error.strerror or error}; "
+            "set TMPDIR to a folder with more room"
+        ) from None
+
+
 class Spool:
     """Appended to block by block, and kept in a temporary file until `cleanup` closes."""
 
@@ -46,14 +57,10 @@ class Spool:
         self._length, self._row, self._row_bytes = 0, row, 8 * int(np.prod(row))
 
     def append(self, block: Floats) -> None:
-        try:
+        with temporary_space():
             self._file.seek(self._length * self._row_bytes)
             self._file.write(np.asarray(block, np.float64).tobytes())
-        except OSError as error:
-            raise InputError(
-                f"cannot keep working data in {tempfile.gettempdir()}: {error.strerror}; "
-                "set TMPDIR to a folder with more room"
-            ) from None
+            self._file.flush()
         self._length += len(block)
 
     def __len__(self) -> int:
@@ -95,6 +102,27 @@ def filled(series: Series, length: int) -> Series:
         return np.concatenate([known, np.full((lacking, *row), np.nan)]) if lacking else known
 
     return Lazy(length, read, row)
+
+
+def buffered(series: Series) -> Series:
+    """Reads a block ahead, for a caller that takes small slices."""
+    held, first = series[:0], 0
+
+    def read(start: int, stop: int) -> Floats:
+        nonlocal held, first
+        if start < first or stop > first + len(held):
+            held, first = series[start : max(stop, start + BLOCK_SAMPLES)], start
+        return held[start - first : stop - first]
+
+    return Lazy(len(series), read, row_shape(series))
+
+
+def spooled(series: Series, cleanup: ExitStack) -> Series:
+    """A copy in a temporary file, which can be read more than once."""
+    copy = Spool(cleanup, row_shape(series))
+    for block in blocks(series):
+        copy.append(block)
+    return copy
 
 
 def whole(series: Series) -> Floats:

@@ -1,5 +1,6 @@
 """The options with which `export` and `budget` choose stages and size them."""
 
+import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -76,6 +77,7 @@ def plan_of(
     activity_model: str | None,
     movement_model: Path | None,
     stand_in_model: bool = False,
+    framework_bytes: int = 0,
 ) -> "Plan":
     """With `stand_in_model`, a simulated movement model takes the place of a missing one."""
     from ..activity_model import ActivityModel, model_table
@@ -99,8 +101,11 @@ def plan_of(
         from ..study.simulate_movement import simulated_model
 
         model = simulated_model("default", settings.get("length"))
-    choice = Choice(names, fs_hz, clock_mhz, settings, table, model)
-    return make_plan(board, choice) if names else default_plan(board, choice)
+    choice = Choice(names, fs_hz, clock_mhz, settings, table, model, framework_bytes)
+    plan = make_plan(board, choice) if names else default_plan(board, choice)
+    if unread := [name for name in settings if not plan.reads(name)]:
+        warnings.warn(f"no chosen stage takes {', '.join(unread)}", stacklevel=1)
+    return plan
 
 
 def describe(plan: "Plan") -> str:
@@ -113,9 +118,9 @@ def describe(plan: "Plan") -> str:
         "length": "frames of {} points",
         "components": "{} components",
         "history_samples": "a history of {} samples",
-        "queue_samples": "a queue of {} samples",
-        "accel_queue_samples": "one of {} for acceleration",
+        "queue_samples": "an ECG queue of {}",
+        "accel_queue_samples": "an acceleration queue of {}",
     }
     if used := [text.format(monitor[name]) for name, text in sizes.items() if monitor[name]]:
-        lines.append(", ".join(used).replace("one of", "one of" if monitor["fs_hz"] else "a queue of"))
+        lines.append(", ".join(used))
     return "\n".join(lines)

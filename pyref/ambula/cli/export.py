@@ -61,7 +61,7 @@ def export(
     from ..ecg import ecg_rate_hz
     from ..target.boards import load_board
     from ..target.kit.folder import write_export
-    from ..target.kit.layouts import export_files
+    from ..target.kit.layouts import export_files, framework_bytes
 
     chosen, fs_hz = load_board(board), ecg_rate_hz(fs)
     settings = choice.settings_of(
@@ -77,12 +77,15 @@ def export(
         **({} if up is None else up_settings(up_vector(parse_up(up)))),
     )
     clock_mhz = choice.clock_mhz_of(chosen, clock)
-    plan = choice.plan_of(chosen, stages, fs_hz, clock_mhz, settings, activity_model, movement_model)
+    models, taken_bytes = (activity_model, movement_model), framework_bytes(layout)
+    plan = choice.plan_of(chosen, stages, fs_hz, clock_mhz, settings, *models, False, taken_bytes)
     _check_room(plan)
     outcome = write_export(export_files(plan, layout), out)
 
     print(f"{chosen.name} at {fs_hz} Hz\n{choice.describe(plan)}")
-    if left_out := [name for name in chosen.stages if name not in plan.choice.stages and not stages]:
+    if left_out := [
+        name for name in chosen.stages if name not in plan.choice.stages and not stages
+    ]:
         print(f"left out, for this rate or for want of RAM: {', '.join(left_out)}")
     for name in ("counts_per_mv", "counts_per_g", "scg_counts_per_g"):
         if plan.monitor[name] and name not in settings:
@@ -90,6 +93,8 @@ def export(
     print(f"wrote {len(outcome.written)} files to {out}")
     for name in outcome.kept:
         print(f"kept your edited {name}")
+    if "board/link.ld" in outcome.written and not (chosen.folder / "link.ld").is_file():
+        print("board/link.ld and the example's timer are the F6638's: edit them for your part")
     print(_NEXT_STEP[layout])
 
 
@@ -102,7 +107,9 @@ def _check_room(plan: "Plan") -> None:
         return
     smaller = sizing.first_fitting(plan, sizing.estimated_ram_bytes)
     advice = f"try {sizing.flags_between(plan, smaller)}" if smaller else "choose fewer stages"
-    want = f"these stages need about {needed} bytes of RAM with the stack, and {plan.board.name} has"
-    if needed - sizing.RESERVE_BYTES > present:
+    want = (
+        f"these stages need about {needed} bytes of RAM with the stack, and {plan.board.name} has"
+    )
+    if needed - sizing.STACK_BYTES > present:
         raise InputError(f"{want} {present}: {advice}")
     warnings.warn(f"{want} {present}: check with `ambula budget --stages`", stacklevel=1)

@@ -83,7 +83,16 @@ def open_recording(
         ecg, accel, scg = (track and _first_seconds(track, seconds) for track in tracks)
         used = {*choice.ecg, *choice.accel, *choice.scg, choice.time}
         unused = tuple(column.name for i, column in enumerate(columns) if i not in used)
-        yield Recording(source.path.absolute().name, ecg, accel, scg, source.files, unused)
+        time = None if choice.time is None else columns[choice.time].name
+        yield Recording(
+            os.path.basename(os.path.abspath(source.path)),
+            ecg,
+            accel,
+            scg,
+            time,
+            source.files,
+            unused,
+        )
 
 
 def _raw_tracks(
@@ -97,7 +106,7 @@ def _raw_tracks(
         if len({source.columns[i].fs for i in group}) > 1:
             raise InputError(f"the channels {name} of {source.path} differ in rate")
     loaded = source.load(groups if time is None else [*groups, [time]], time)
-    if not len(loaded[0]):
+    if not all(map(len, loaded)):
         raise InputError(f"{source.path} holds no samples")
     signals = [mapped(samples, _finite) for samples in loaded[: len(groups)]]
     if source.is_table:

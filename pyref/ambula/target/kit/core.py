@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cache, cached_property
 
 from ... import __version__, movement_file, resources
 from ...c_adapter import header_of
 from ...c_table import table_files
+from ...proof.vector import Vector
+from ...proof.vector_file import parse_vector
 from ...stages import STAGES
 from ...stages import monitor as declared
 from ..device_file import device_source
@@ -24,6 +26,14 @@ def inert(text: str) -> str:
     return re.sub(r"[^A-Za-z0-9_.+-]", "_", text)[:60]
 
 
+@cache
+def _with_tables(stage: str) -> list[Vector]:
+    """Its shipped vectors, if they hold tables. Reading all the others would take a second."""
+    has_table = any(setting.type == "table" for setting in STAGES[stage].settings)
+    paths = sorted((resources.VECTORS / stage).glob("*.txt")) if has_table else []
+    return [parse_vector(path.read_text("utf-8"), str(path)) for path in paths]
+
+
 class Core:
     def __init__(self, plan: Plan) -> None:
         self._plan = plan
@@ -36,7 +46,7 @@ class Core:
 
     def _has(self, condition: str) -> bool | None:
         match = re.fullmatch(r"AMB_MONITOR_STAGES & AMB_MONITOR_(\w+)", condition)
-        return bool(self._plan.monitor["stages"] & getattr(declared, match[1])) if match else None
+        return bool(self._plan.built_bits & getattr(declared, match[1])) if match else None
 
     def _model_files(self) -> Iterator[tuple[str, str]]:
         model = self._plan.choice.movement_model
@@ -46,7 +56,7 @@ class Core:
             else:
                 files = table_files(name, table, name.removesuffix("_model"), {})
             yield f"{PUBLIC}ambula/{name}.h", files[f"{name}.h"].decode()
-            yield f"src/{name}.c", f'#include "ambula/{name}.h"\n' + files[f"{name}.c"].decode()
+            yield f"models/{name}.c", f'#include "ambula/{name}.h"\n' + files[f"{name}.c"].decode()
 
     @cached_property
     def _joined(self) -> tuple[str, str]:
@@ -57,8 +67,8 @@ class Core:
     @property
     def header(self) -> str:
         plan = self._plan
-        return f"""/* Ambula {__version__} for {inert(plan.board.name)}, written by `ambula export`. Do not edit.
- * MIT licence. Not a medical device.
+        return f"""/* Ambula {__version__} for {inert(plan.board.name)}, from `ambula export`.
+ * Do not edit. MIT licence. Not a medical device.
  *
  * Stages: {", ".join(stage.name for stage in plan.stages)}.
  *
@@ -66,7 +76,7 @@ class Core:
 #ifndef AMBULA_H
 #define AMBULA_H
 
-#define AMB_MONITOR_STAGES {plan.monitor["stages"]:#04x}
+#define AMB_MONITOR_STAGES {plan.built_bits:#04x}
 
 /* On MSP430, -DAMB_MSP430_MULTIPLIER=<the address of MPY> selects the tuned kernels. They mask
  * interrupts while they hold the multiplier. If no handler multiplies, this saves those cycles:
@@ -89,5 +99,6 @@ class Core:
         """The device side of `verify`, with the headers of the calls that only vectors make."""
         include = '#include "ambula.h"\n'
         probes = (self._tree.text(header_of(stage).removeprefix("../")) for stage in _PROBED)
-        text = device_source([*_PROBED, *self._plan.stages], header="ambula.h")
+        stages = [*_PROBED, *self._plan.stages]
+        text = device_source(stages, "ambula.h", [v for s in stages for v in _with_tables(s.name)])
         return text.replace(include, "\n".join([include, *probes]), 1)

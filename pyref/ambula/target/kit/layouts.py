@@ -8,7 +8,15 @@ from .core import Core, inert
 from .plan import Plan
 from .start_up import TEMPLATES, filled
 
-LAYOUTS = ("make", "cmake", "arduino", "platformio")
+_SKETCHES = ("arduino", "platformio")
+LAYOUTS = ("make", "cmake", *_SKETCHES)
+_ARDUINO_BYTES = 192  # of RAM, for Serial and the clock
+_ROOM_FOR_SERIAL = """/* Arduino's Serial takes RAM too. */
+#if defined(__AVR__) && !defined(AMB_DEVICE_MEMORY_BYTES)
+#define AMB_DEVICE_MEMORY_BYTES (RAMEND - RAMSTART + 1 - 768)
+#endif
+
+"""
 _MSP430_SUPPORT = ("startup.c", "runtime.c", "link.ld")
 
 
@@ -18,19 +26,24 @@ class Export:
     starters: dict[str, str]  # for the user to edit
 
 
-def export_files(plan: Plan, layout: str) -> Export:
+def framework_bytes(layout: str) -> int:
     if layout not in LAYOUTS:
         raise InputError(f"--layout must be one of {', '.join(LAYOUTS)}, not {layout!r}")
+    return _ARDUINO_BYTES if layout in _SKETCHES else 0
+
+
+def export_files(plan: Plan, layout: str) -> Export:
     core = Core(plan)
     library = {"arduino": "src/", "platformio": "lib/ambula/"}.get(layout, "")
     device = {"arduino": "examples/Verify/", "platformio": "src/verify/"}.get(layout, "verify/")
     generated = {
         f"{library}ambula.h": core.header,
         f"{library}ambula.c": core.source,
-        f"{device}ambula_device.c": core.device,
+        f"{device}ambula_device.c": _ROOM_FOR_SERIAL * (layout in _SKETCHES) + core.device,
     }
-    sketches = layout in ("arduino", "platformio")
-    return Export(generated, (_for_arduino if sketches else _for_bare_metal)(plan, layout))
+    return Export(
+        generated, (_for_arduino if layout in _SKETCHES else _for_bare_metal)(plan, layout)
+    )
 
 
 def _copied(name: str) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 
 from ... import arguments
 from ...activity_model import model_table
-from ...declaration import Config, Stage
+from ...declaration import Config, Stage, apply
 from ...engines import check_config
 from ...errors import InputError
 from ...monitor_calls import stage_bits
@@ -15,10 +15,10 @@ from ...stages import STAGES
 from ...stages import monitor as declared
 from ...stages.accel import MOTION_MIN_HZ
 from ...stages.monitor import MONITOR
-from ..boards import Board
+from ...stages.scg import TICK_HZ
+from ..boards import CHOOSABLE, Board
 from .queue_size import estimated_queues
 
-CHOOSABLE = [name for name in STAGES if name not in ("arith", "monitor")]
 _ALIASES = {"beats": "qrs", "covariance": "impact_covariance", "lowrank": "impact_lowrank"}
 _FED_BY = {"mark_delay_samples": "qrs"}  # inputs that are not named after an output
 
@@ -32,6 +32,7 @@ class Choice:
     settings: Mapping[str, int] = field(default_factory=dict)
     activity_model: bytes = b""
     movement_model: MovementModel | None = None
+    framework_bytes: int = 0  # of RAM that the layout's own libraries take
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,12 @@ class Plan:
         return [part.stage.name for part in declared.chosen_parts(self.monitor["stages"])]
 
     @property
+    def built_bits(self) -> int:
+        """`AMB_MONITOR_STAGES`. With both impact methods, the monitor can take either."""
+        spare = declared.LOWRANK if "impact_lowrank" in self.others else 0
+        return int(self.monitor["stages"] | spare)
+
+    @property
     def stages(self) -> list[Stage]:
         return [stage for name, stage in STAGES.items() if name in (*self.in_monitor, *self.others)]
 
@@ -54,6 +61,18 @@ class Plan:
         """The settings that are in use, of whichever stage, by name."""
         settings = (item for c in (*self.others.values(), self.monitor) for item in c.items())
         return {name: value for name, value in settings if value and isinstance(value, int)}
+
+    def reads(self, setting: str) -> bool:
+        inside = declared.settings_read(self.monitor["stages"])
+        return (
+            "." in setting
+            or setting in inside
+            or any(
+                setting == _shared_name(name, own)
+                for name, config in self.others.items()
+                for own in config
+            )
+        )
 
     @property
     def memory_words(self) -> int:
@@ -106,6 +125,16 @@ def _check_names(settings: Mapping[str, int], outside: Sequence[str]) -> None:
     for name in settings:
         if name not in known:
             raise InputError(f"there is no setting {name!r}; choose from {', '.join(known)}")
+    # ambula.h states every scale, whether or not a stage reads it.
+    for scale in (s for s in MONITOR.settings if s.name in declared.DEFAULT_SCALES):
+        low, high = (apply(rule, {"stages": declared.ALL}) for rule in (scale.low, scale.high))
+        arguments.number(scale.name, settings.get(scale.name, low), low, high)
+
+
+def _shared_name(stage: str, setting: str) -> str:
+    """What the monitor calls a stage's setting."""
+    part = declared.PARTS.get(stage)
+    return (part.renamed if part else {"model": "movement_model"}).get(setting, setting)
 
 
 def _shared_settings(choice: Choice) -> dict[str, Any]:
@@ -134,7 +163,7 @@ def _checked(stage: Stage, given: Mapping[str, Any], label: str) -> dict[str, An
 
 def _monitor_config(bits: int, board: Board, choice: Choice) -> Config:
     if bits & declared.PEP:
-        arguments.number("with pep, the rate", choice.fs_hz, declared.scg.TICK_HZ, 1000, " Hz")
+        arguments.number("with pep, the rate", choice.fs_hz, TICK_HZ, 1000, " Hz")
     shared = _shared_settings(choice)
     needed = declared.settings_read(bits)
     given = {"stages": bits, **{name: value for name, value in shared.items() if name in needed}}
@@ -144,12 +173,10 @@ def _monitor_config(bits: int, board: Board, choice: Choice) -> Config:
 
 def _other_config(stage: Stage, choice: Choice) -> Config:
     shared = _shared_settings(choice)
-    part = declared.PARTS.get(stage.name)
-    renamed = part.renamed if part else {"model": "movement_model"}
     given = {}
     for setting in stage.settings:
         for name, source in (
-            (renamed.get(setting.name, setting.name), shared),
+            (_shared_name(stage.name, setting.name), shared),
             (f"{stage.name}.{setting.name}", choice.settings),
         ):
             if name in source:
