@@ -22,6 +22,7 @@ from support.command import ambula
 from support.ports import build_device, vectors_of
 
 HERE = Path(__file__).parent
+MAIN = resources.BOARDS / "kit" / "uart_main.c"
 BAUD = 250000
 
 
@@ -38,7 +39,7 @@ def simulator(tmp_path_factory):
 @pytest.fixture
 def board(simulator, tmp_path):
     @contextmanager
-    def running(mcu, stages, source=resources.CSRC, main=HERE / "uart_firmware.c"):
+    def running(mcu, stages, source=resources.CSRC, main=MAIN):
         flags = ["-std=c99", f"-mmcu={mcu}", "-Os", "-ffunction-sections", "-fdata-sections"]
         firmware = build_device(
             tmp_path, "avr-gcc", *flags, "-Wl,--gc-sections", main, stages=stages, source=source
@@ -108,7 +109,7 @@ def test_a_fault_in_the_firmware_is_located(board, fault, timeout_s, cause, tmp_
 def test_firmware_that_reads_too_slowly_loses_bytes_in_this_simulation(board, tmp_path):
     main, read = tmp_path / "slow.c", "return UDR0;"
     dawdle = "static uint8_t n; if (++n == 60) __builtin_avr_delay_cycles(2000);"
-    main.write_text((HERE / "uart_firmware.c").read_text().replace(read, dawdle + read))
+    main.write_text(MAIN.read_text().replace(read, dawdle + read))
     with board("atmega328p", ["frontend"], main=main) as (name, _):
         verdict = verify_serial(name, [shipped_vectors()["frontend/full-scale-1"]])
     assert "its UART lost bytes" in verdict.failed["frontend/full-scale-1"]
