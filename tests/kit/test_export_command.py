@@ -108,6 +108,13 @@ def test_a_setting_that_no_stage_takes_is_pointed_out(export):
     )
 
 
+def test_a_model_that_is_too_large_for_the_flash_is_refused(export, tmp_path):
+    simulated_model().save(tmp_path / "m.json")
+    board = board_folder(tmp_path, AVR + SIZES.replace("65536", "1000"))
+    status, _, err = export("--movement-model", tmp_path / "m.json", board=board)
+    assert (status, "train a smaller one" in err) == (2, True)
+
+
 def test_a_later_export_replaces_its_own_files_and_keeps_an_edited_example(export, tmp_path):
     folder = tmp_path / "out"
     export()

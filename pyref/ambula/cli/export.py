@@ -83,9 +83,8 @@ def export(
     outcome = write_export(export_files(plan, layout), out)
 
     print(f"{chosen.name} at {fs_hz} Hz\n{choice.describe(plan)}")
-    if left_out := [
-        name for name in chosen.stages if name not in plan.choice.stages and not stages
-    ]:
+    left_out = [name for name in chosen.stages if name not in plan.choice.stages]
+    if left_out and not stages:
         print(f"left out, for this rate or for want of RAM: {', '.join(left_out)}")
     for name in ("counts_per_mv", "counts_per_g", "scg_counts_per_g"):
         if plan.monitor[name] and name not in settings:
@@ -107,9 +106,7 @@ def _check_room(plan: "Plan") -> None:
         return
     smaller = sizing.first_fitting(plan, sizing.estimated_ram_bytes)
     advice = f"try {sizing.flags_between(plan, smaller)}" if smaller else "choose fewer stages"
-    want = (
-        f"these stages need about {needed} bytes of RAM with the stack, and {plan.board.name} has"
-    )
+    want = f"these stages need about {needed} bytes of RAM with the stack, of {present}"
     if needed - sizing.STACK_BYTES > present:
-        raise InputError(f"{want} {present}: {advice}")
-    warnings.warn(f"{want} {present}: check with `ambula budget --stages`", stacklevel=1)
+        raise InputError(f"{want}: {advice}")
+    warnings.warn(f"{want}: check with `ambula budget --stages`", stacklevel=1)

@@ -46,6 +46,11 @@ class Board:
         return self.toolchain != "host"
 
     @property
+    def largest_table_bytes(self) -> int:
+        """No array of a 16-bit compiler has more than 32767."""
+        return min(self.flash_bytes, 32767) if self.simulated else self.flash_bytes
+
+    @property
     def support_folder(self) -> Path:
         """Has the C files that the simulator's firmware links and, on MSP430, `link.ld`."""
         shipped = resources.BOARDS / "msp430f6638"

@@ -55,6 +55,8 @@ class Firmware:
 
     def run(self, stage: Stage, config: Config, inputs: Ints) -> wire.Reply:
         self._check_fit("RAM", 2 * config.get("memory_words", 0), self._toolchain.ram_bytes)
+        for table in (value for value in config.values() if isinstance(value, bytes)):
+            self._check_fit("flash for one table", len(table), self.board.largest_table_bytes)
         folder = Path(tempfile.mkdtemp(dir=self._scratch))
         try:
             program = self._build_program(stage, config, folder)

@@ -26,10 +26,9 @@ from .kit.layouts import export_files
 from .kit.plan import Plan
 from .workload import Workload
 
-# For the example's interrupt and main loop, about what is measured of a poll. Tests hold the
-# running example to both.
-_PUSH_CYCLES = 400
-_CALLERS_STACK_BYTES = 128
+# Added to what is measured of push and poll. Tests hold the running examples to the results.
+_INTERRUPT_CYCLES = 200  # to enter and leave it, and for the drivers
+_CALLERS_STACK_BYTES = 128  # the interrupt and the main loop
 _UNMEASURED_STACK_BYTES = 384
 _MOST_CPU_PERCENT = 90  # above it, the queue drains too slowly to be trusted
 _QUEUES = {"queue_samples": "--queue ", "accel_queue_samples": "--set accel_queue_samples="}
@@ -135,7 +134,7 @@ def _load(
     clock_hz, period_s = 1e6 * plan.choice.clock_mhz, 1 / workload.fs_hz
     others = {name: costs[name] for name in plan.others}
     other_cycles = sum(cost.cycles_per_second for cost in others.values()) * period_s
-    work = np.bincount(tick_of, reply.cycles).astype(np.float64) + _PUSH_CYCLES + other_cycles
+    work = np.bincount(tick_of, reply.cycles).astype(np.float64) + _INTERRUPT_CYCLES + other_cycles
     cpu_percent = 100 * float(work.mean()) / clock_hz / period_s
     # A stage outside the monitor may take its longest step when the monitor is furthest behind.
     wait_s = queue_size.longest_wait_s(work / clock_hz, period_s)

@@ -98,6 +98,12 @@ def make_plan(board: Board, choice: Choice) -> Plan:
     if "impact_covariance" in wired and "impact_lowrank" in wired:
         wired.remove("impact_lowrank")
     bits = stage_bits(wired)
+    for table in (choice.activity_model, choice.movement_model and choice.movement_model.table):
+        if table and len(table) > board.largest_table_bytes:
+            raise InputError(
+                f"a model takes {len(table)} bytes, and {board.name} holds at most "
+                f"{board.largest_table_bytes} in one table: train a smaller one"
+            )
     inside = {part.stage.name for part in declared.chosen_parts(bits)}
     outside = _with_feeders([name for name in choice.stages if name not in inside])
     _check_names(choice.settings, outside)
