@@ -105,6 +105,7 @@ class Run:
 
 
 def run_example(folder, plan, pushes, *make_words):
+    """None if the self-test fails."""
     board = plan.board
     need_tools("make", {"avr": "avr-gcc", "msp430": "mspdebug"}[board.toolchain])
     write_export(export_files(plan, "make"), folder)
@@ -212,8 +213,28 @@ def test_a_queue_that_is_too_short_loses_samples_but_not_time(tmp_path):
 
 
 def test_without_the_guard_an_interrupt_that_multiplies_spoils_the_results(tmp_path):
-    plan = plan_for("msp430f6638", None, "lowrank", **SETTINGS["msp430f6638"])
+    plan = plan_for("msp430f6638", None, "lowrank", counts_per_mv=20798)
     pushes = pushes_of(plan, recorded("msp430f6638", 4, fast=True))[1]
     run = run_example(tmp_path, plan, pushes, "SHARING=-DAMBULA_HANDLERS_NEVER_MULTIPLY")
     assert len(run.of_kind("impact"))
     assert by_queue(run.events) != expected_events(plan, pushes)
+
+
+@pytest.mark.long
+def test_the_self_test_fails_with_a_wrong_multiplier_address(tmp_path):
+    plan, pushes = plan_for("msp430f6638", None, "qrs"), push_rows(500, np.zeros(10), None, None)
+    assert run_example(tmp_path / "right", plan, pushes) is not None
+    assert run_example(tmp_path / "wrong", plan, pushes, "MULTIPLIER=0x4C0") is None
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(
+    ("board", "stages"),
+    [
+        ("atmega1284p", "waves,movement,clean,cancel,qrs_1985"),
+        ("msp430f6638", "waves,motion,cancel"),
+    ],
+)
+def test_the_self_test_of_other_stages_passes_with_a_16_bit_int(board, stages, tmp_path):
+    pushes = push_rows(250, np.zeros(10), None, None)
+    assert run_example(tmp_path, plan_for(board, 250, stages), pushes) is not None

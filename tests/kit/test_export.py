@@ -4,13 +4,16 @@ import re
 import subprocess
 
 import pytest
+import serial
 
 from ambula.target.boards import CHOOSABLE
 from ambula.target.kit.folder import write_export
 from ambula.target.kit.layouts import export_files
+from ambula.target.links import serial_link
 from ambula.target.tools import run_tool
+from ambula.target.verify import verify_port
 from support.boards import shipped_vectors
-from support.exports import STRICT, export_into, make, plan_for
+from support.exports import STRICT, export_into, flashed_board, make, plan_for
 from support.ports import need_tools, verify_program
 
 ARM = ("arm-none-eabi-gcc", "-mcpu=cortex-m0", "-mthumb")
@@ -139,7 +142,7 @@ def test_cmake_builds_the_example(board, tmp_path):
 
 @pytest.mark.long
 @pytest.mark.parametrize("sketch", ["Monitor", "Verify"])
-def test_the_sketches_build_for_an_uno_and_leave_it_a_stack(sketch, tmp_path):
+def test_the_sketches_build_for_an_uno_and_run(sketch, tmp_path):
     need_tools("arduino-builder")
     library = export_into(tmp_path / "libraries" / "Ambula", "atmega328p", layout="arduino")
     (tmp_path / "build").mkdir()
@@ -157,6 +160,15 @@ def test_the_sketches_build_for_an_uno_and_leave_it_a_stack(sketch, tmp_path):
     free_bytes = int(re.search(r"leaving (\d+) bytes", done.stdout)[1])
     print(f"{sketch}: {free_bytes} bytes of stack")
     assert free_bytes >= 400
+
+    with flashed_board(tmp_path / "build" / f"{sketch}.ino.elf") as port:
+        if sketch == "Monitor":
+            with serial.Serial(port, timeout=60) as line:
+                assert line.readline() == b"self-test passed\r\n"
+            return
+        with serial_link(port, 250000, 60) as link:
+            vectors = [shipped_vectors()["monitor/overruns-125hz"]]
+            assert verify_port(vectors, link, "the Uno", 60).passed == [vectors[0].name]
 
 
 @pytest.mark.long

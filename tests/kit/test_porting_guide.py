@@ -4,15 +4,14 @@ import os
 import re
 import subprocess
 import sys
-import tty
-from contextlib import contextmanager, nullcontext
+from contextlib import nullcontext
 from pathlib import Path
 
 import pytest
 
 from ambula.target.boards import load_board
 from ambula.target.tools import run_tool
-from support.exports import STRICT, export_into
+from support.exports import STRICT, export_into, flashed_board
 from support.ports import need_tools
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -27,33 +26,17 @@ def only_block(page, language):
     return text
 
 
-@contextmanager
-def flashed_board(folder):
-    simulator = folder / "simavr_uart"
-    run_tool("cc", "-O2", ROOT / "tests/port/simavr_uart.c", "-o", simulator, "-lsimavr", "-lelf")
-    master, slave = os.openpty()
-    tty.setraw(slave)
-    command = [simulator, "atmega328p", folder / "port/port.elf", str(master)]
-    with subprocess.Popen(command, pass_fds=[master]) as process:
-        os.close(master)
-        try:
-            yield os.ttyname(slave)
-        finally:
-            process.kill()
-            os.close(slave)
-
-
 @pytest.mark.long
 def test_every_command(tmp_path):
     need_tools("avr-gcc", "clang", "cmake", "arduino-builder", "arm-none-eabi-gcc")
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    printed = ""
+    printed, firmware = "", tmp_path / "port" / "port.elf"
     for language, text in blocks("porting.md"):
         if language == "text":
             assert text.strip() in printed
         if language != "sh":
             continue
-        with flashed_board(tmp_path) if "$PORT" in text else nullcontext("") as port:
+        with flashed_board(firmware) if "$PORT" in text else nullcontext("") as port:
             done = subprocess.run(
                 ["sh", "-e", "-c", text],
                 cwd=tmp_path,

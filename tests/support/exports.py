@@ -1,6 +1,11 @@
 """Exports, made without a subprocess and built with their own makefile."""
 
+import os
+import subprocess
+import tty
+from contextlib import contextmanager
 from functools import cache
+from pathlib import Path
 
 from ambula.cli.choice import plan_of
 from ambula.target.boards import load_board
@@ -11,6 +16,7 @@ from support.ports import need_tools
 
 EXAMPLES = {"atmega328p": 250, "atmega1284p": 1000, "msp430f6638": 500}
 STRICT = "-Wall -Wextra -Wconversion -Wshadow -Wvla -Werror"
+_SIMULATOR = Path(__file__).parents[1] / "port" / "simavr_uart.c"
 _TOOLS = {"avr": ("avr-gcc",), "msp430": ("clang", "ld.lld", "mspdebug"), "host": ("cc",)}
 
 
@@ -35,3 +41,20 @@ def export_into(folder, board, fs_hz=None, stages=None, layout="make"):
 def make(folder, *words):
     flags = f"CFLAGS=-std=c99 -pedantic -Os -ffunction-sections -fdata-sections {STRICT}"
     return run_tool("make", "-s", "-C", folder, flags, *words)
+
+
+@contextmanager
+def flashed_board(firmware):
+    """An ATmega328P in simavr, and the name of its serial port."""
+    simulator = firmware.with_name("simavr_uart")
+    run_tool("cc", "-O2", _SIMULATOR, "-o", simulator, "-lsimavr", "-lelf")
+    master, slave = os.openpty()
+    tty.setraw(slave)
+    command = [simulator, "atmega328p", firmware, str(master)]
+    with subprocess.Popen(command, pass_fds=[master]) as process:
+        os.close(master)
+        try:
+            yield os.ttyname(slave)
+        finally:
+            process.kill()
+            os.close(slave)
