@@ -13,7 +13,7 @@ from .checked_stream import FixedEngine
 from .declaration import TYPE_RANGES
 from .engines import open_stream
 from .errors import InputError
-from .monitor_calls import poll_rows, push_rows, stage_bits, with_ample_polls
+from .monitor_calls import checked_config, poll_rows, push_rows, stage_bits, with_ample_polls
 from .movement_model import MovementModel
 from .stages import monitor as declared
 from .stages.monitor import MONITOR
@@ -78,7 +78,7 @@ class Monitor:
             raise InputError(f"a monitor has no setting {', '.join(sorted(unknown))}")
         numbers = {name: arguments.whole_number(name, value) for name, value in given.items()}
         self._fs_hz = numbers["fs_hz"] if self._stages & declared.ECG else 0
-        config = MONITOR.configure(stages=self._stages, **tables, **numbers)
+        config = checked_config(MONITOR, stages=self._stages, **tables, **numbers)
         self._stream = open_stream(MONITOR, config, engine)
         self.lost_samples = 0  # in the overrun events so far
 

@@ -101,7 +101,11 @@ def test_a_small_export_passes_the_vectors_of_its_stages_and_has_no_others(tmp_p
 @pytest.mark.long
 @pytest.mark.parametrize("stage", CHOOSABLE)
 def test_each_stage_alone_exports_and_passes_its_self_test(stage, tmp_path):
-    make(export_into(tmp_path, "host", 360, stage), "TARGET_FLAGS=-fsyntax-only", "ambula.o")
+    need_tools("clang", "avr-gcc")
+    export_into(tmp_path, "host", 360, stage)
+    for compiler in COMPILERS[:3]:
+        files = tmp_path / "ambula.c", tmp_path / "verify" / "ambula_device.c"
+        run_tool(*compiler, "-std=c99", *STRICT.split(), f"-I{tmp_path}", "-fsyntax-only", *files)
     sources = [tmp_path / name for name in ("ambula.c", "example.c", "example_io.c")]
     run_tool("cc", *sources, "-o", tmp_path / "example.elf")
     run_tool(tmp_path / "example.elf")

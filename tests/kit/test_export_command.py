@@ -177,6 +177,8 @@ def test_links_and_files_outside_the_folder_are_left_alone(export, tmp_path):
         ("--counts-per-mv 0", "counts_per_mv must be from 1"),
         ("--counts-per-g 0", "counts_per_g must be from 32"),
         ("--queue 1", "queue_samples must be from 2"),
+        ("--set first_sample=-1", "first_sample must be from 0"),
+        ("--stages lowrank --fs 125 --history 0.5", "no impact events"),
         ("--set colour=1", "no setting 'colour'"),
         ("--set rest_s=long", "whole number"),
         ("--layout ninja", "--layout must be"),

@@ -33,7 +33,7 @@ def test_every_command(tmp_path):
     printed, firmware = "", tmp_path / "port" / "port.elf"
     for language, text in blocks("porting.md"):
         if language == "text":
-            assert text.strip() in printed
+            assert re.search(r"[\d,]+".join(map(re.escape, text.strip().split("..."))), printed)
         if language != "sh":
             continue
         with flashed_board(firmware) if "$PORT" in text else nullcontext("") as port:

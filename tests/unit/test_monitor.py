@@ -133,6 +133,7 @@ def test_nothing_in_gives_nothing_out():
         (lambda: Monitor(FS, ["impact_lowrank", "impact_covariance"]), "not both"),
         (lambda: Monitor(FS, ["movement"]), "needs a MovementModel"),
         (lambda: Monitor(200, ["pep"]), "fs_hz must be from 250"),
+        (lambda: Monitor(FS, first_sample=-1), "first_sample must be from 0"),
         (lambda: Monitor(FS, colour=1), "no setting colour"),
         (lambda: Monitor(FS, queue_samples=2.5), "whole number"),
         (lambda: Monitor(FS, engine="ideal"), "'c' or 'exact'"),

@@ -19,6 +19,11 @@ from .start_up import start_up_header, start_up_source, tables_of
 
 _START_UP_HEADER, _START_UP_SOURCE = f"{PUBLIC}ambula/start_up.h", "src/start_up.c"
 _PROBED = (STAGES["arith"], STAGES["monitor"])
+_SHARED_HELPERS = """/* The stages share inline helpers, and need not use them all. */
+#ifdef __clang__
+#pragma clang diagnostic ignored "-Wunused-function"
+#endif
+"""
 
 
 def inert(text: str) -> str:
@@ -92,7 +97,7 @@ class Core:
     @property
     def source(self) -> str:
         note = f"/* Ambula {__version__}, written by `ambula export`. Do not edit. MIT licence. */"
-        return f'{note}\n#include "ambula.h"\n\n{self._joined[1]}'
+        return f'{note}\n#include "ambula.h"\n\n{_SHARED_HELPERS}\n{self._joined[1]}'
 
     @property
     def device(self) -> str:

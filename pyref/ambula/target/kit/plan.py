@@ -7,9 +7,8 @@ from typing import Any
 from ... import arguments
 from ...activity_model import model_table
 from ...declaration import Config, Stage, apply
-from ...engines import check_config
 from ...errors import InputError
-from ...monitor_calls import stage_bits
+from ...monitor_calls import checked_config, stage_bits
 from ...movement_model import MovementModel
 from ...stages import STAGES
 from ...stages import monitor as declared
@@ -156,15 +155,13 @@ def _shared_settings(choice: Choice) -> dict[str, Any]:
 
 def _checked(stage: Stage, given: Mapping[str, Any], label: str) -> dict[str, Any]:
     try:
-        config = stage.configure(**given)
-        check_config(stage, config)
+        return checked_config(stage, **given)
     except KeyError:
         raise InputError(
             f"{label or 'movement'} needs --movement-model: `ambula train movement` makes one"
         ) from None
     except InputError as error:
         raise InputError(f"{label}: {error}" if label else str(error)) from None
-    return config
 
 
 def _monitor_config(bits: int, board: Board, choice: Choice) -> Config:

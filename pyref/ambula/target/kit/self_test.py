@@ -7,7 +7,7 @@ from itertools import count, islice
 import numpy as np
 
 from ...declaration import TYPE_RANGES, Config, Field, Stage
-from ...errors import ToolError
+from ...errors import InputError
 from ...exact import ExactStream
 from ...monitor_calls import poll_rows
 from ...stages import monitor as declared
@@ -88,7 +88,8 @@ def expected_of_monitor(config: Config) -> tuple[int, int]:
             events += found.tolist()
             seen[declared.EVENT_KINDS[found[0, 0]]] += 1
             row = poll_rows(1)
-    raise ToolError("the self-test's signal does not reach every stage with these settings")
+    silent = " or ".join(kind for kind in wanted if seen[kind] < 2)
+    raise InputError(f"the self-test gets no {silent} events with these settings: try more history")
 
 
 def _is_mark(field: Field) -> bool:
