@@ -7,9 +7,8 @@ from typing import Any
 from ... import arguments
 from ...activity_model import model_table
 from ...declaration import Config, Stage, apply
-from ...engines import check_config
 from ...errors import InputError
-from ...monitor_calls import stage_bits
+from ...monitor_calls import checked_config, stage_bits
 from ...movement_model import MovementModel
 from ...stages import STAGES
 from ...stages import monitor as declared
@@ -98,6 +97,12 @@ def make_plan(board: Board, choice: Choice) -> Plan:
     if "impact_covariance" in wired and "impact_lowrank" in wired:
         wired.remove("impact_lowrank")
     bits = stage_bits(wired)
+    for table in (choice.activity_model, choice.movement_model and choice.movement_model.table):
+        if table and len(table) > board.largest_table_bytes:
+            raise InputError(
+                f"a model takes {len(table)} bytes, and {board.name} holds at most "
+                f"{board.largest_table_bytes} in one table: train a smaller one"
+            )
     inside = {part.stage.name for part in declared.chosen_parts(bits)}
     outside = _with_feeders([name for name in choice.stages if name not in inside])
     _check_names(choice.settings, outside)
@@ -150,15 +155,13 @@ def _shared_settings(choice: Choice) -> dict[str, Any]:
 
 def _checked(stage: Stage, given: Mapping[str, Any], label: str) -> dict[str, Any]:
     try:
-        config = stage.configure(**given)
-        check_config(stage, config)
+        return checked_config(stage, **given)
     except KeyError:
         raise InputError(
             f"{label or 'movement'} needs --movement-model: `ambula train movement` makes one"
         ) from None
     except InputError as error:
         raise InputError(f"{label}: {error}" if label else str(error)) from None
-    return config
 
 
 def _monitor_config(bits: int, board: Board, choice: Choice) -> Config:
