@@ -1,10 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
-NATIVE_INPUTS := build_ffi.py $(addprefix pyref/ambula/,activity_table.py c_adapter.py declaration.py) \
+NATIVE_INPUTS := build_ffi.py $(addprefix pyref/ambula/,activity_table.py movement_table.py c_adapter.py declaration.py) \
 	$(wildcard pyref/ambula/stages/*.py pyref/ambula/native/*.[ch] csrc/*/*.[ch] csrc/include/ambula/*.h)
 C_FILES = $(shell find csrc boards pyref tests -name '*.[ch]')
 
-.PHONY: models demo test test-long prove build lint format vectors benchmark check-install cross-tools clean
+.PHONY: figures models demo test test-long prove build lint format vectors benchmark check-install cross-tools clean
 
 demo: build
 	$(BIN)/ambula demo --out out/demo
@@ -50,6 +50,13 @@ models: build
 	cp build/models/*.json pyref/ambula/models/
 	cp build/models/*.c csrc/src/
 	cp build/models/*.h csrc/include/ambula/
+
+# Rewrites the cost table of docs/figures.md, and prints the page's other figures.
+figures: cross-tools .venv/.test build
+	$(BIN)/python scripts/cost_table.py
+	for set in mitdb nstdb exercise; do $(BIN)/ambula score $(DATA)/$$set | tail -n 1; done
+	AMBULA_DATA=$(DATA) $(BIN)/pytest -q -s --no-skips tests/accuracy tests/unit/test_clean.py \
+		tests/board/test_scg_budget.py tests/kit/test_example_firmware.py
 
 benchmark: .venv/.test build
 	$(BIN)/pytest tests/benchmarks

@@ -3,9 +3,6 @@
 The names in `__all__` are the public interface. The modules that they come from are not.
 """
 
-from importlib import import_module as _import_module
-from importlib.util import find_spec as _find_spec
-
 from .accel_streaming import (
     AccelWindow,
     AccelWindower,
@@ -22,6 +19,8 @@ from .accelerometer import (
     window_features,
 )
 from .activity_model import ActivityModel
+from .cancel import cancel_motion
+from .cancel_streaming import MotionCanceller
 from .ecg import HeartRate, Impact, detect_beats, heart_rate, impact
 from .ecg_streaming import (
     BeatFrame,
@@ -34,11 +33,28 @@ from .ecg_streaming import (
     QrsDetector,
 )
 from .errors import AmbulaError, InputError, ToolError
+from .io.read_function import read
+from .io.signals import Channel, Signals
+from .monitor import Monitor, MonitorEvent
 from .movement_model import Movement, MovementModel
 from .movement_streaming import BeatMovement, Cleaner, MovementClassifier, PublishedCleaner
+from .scg import Pep, track_pep
+from .scg_streaming import (
+    EmdMode,
+    EmdSifter,
+    EnsembleAverage,
+    EnsembleAverager,
+    PepReading,
+    PepTracker,
+    ScgBandFilter,
+    ScgTick,
+)
+from .study.icg import BPoints, icg_b_points
 from .study.impact_calibration import ImpactCalibration
 from .study.impact_motion import MotionAgreement, compare_with_motion
 from .study.movement_score import MovementScore
+from .study.pep_statistics import EnsembleSearch, PepAgreement, compare_pep, smallest_ensemble
+from .study.scg_quality import ScgEnsembles, scg_energy, scg_ensembles
 from .study.treadmill import (
     BRUCE_PROTOCOL,
     StageStatistics,
@@ -46,6 +62,8 @@ from .study.treadmill import (
     target_heart_rate,
     treadmill_statistics,
 )
+from .waves import Waves, find_waves
+from .waves_streaming import BeatWaves, WaveFinder
 
 __version__ = "0.1.0"
 
@@ -57,46 +75,70 @@ __all__ = [
     "ActivityClassifier",
     "ActivityModel",
     "AmbulaError",
+    "BPoints",
     "BeatFrame",
     "BeatFramer",
     "BeatImpact",
     "BeatMovement",
+    "BeatWaves",
+    "Channel",
     "Cleaner",
     "EctopicGate",
+    "EmdMode",
+    "EmdSifter",
+    "EnsembleAverage",
+    "EnsembleAverager",
+    "EnsembleSearch",
     "FrontEnd",
     "HeartRate",
     "Impact",
     "ImpactCalibration",
     "ImpactTracker",
     "InputError",
+    "Monitor",
+    "MonitorEvent",
     "Motion",
     "MotionAgreement",
+    "MotionCanceller",
     "MotionMeter",
     "MotionSample",
     "Movement",
     "MovementClassifier",
     "MovementModel",
     "MovementScore",
+    "Pep",
+    "PepAgreement",
+    "PepReading",
+    "PepTracker",
     "PublishedCleaner",
     "QrsBeat",
     "QrsDetector",
+    "ScgBandFilter",
+    "ScgEnsembles",
+    "ScgTick",
+    "Signals",
     "StageStatistics",
     "ToolError",
     "TreadmillStage",
+    "WaveFinder",
+    "Waves",
     "WindowFeatures",
+    "cancel_motion",
     "classify_activity",
+    "compare_pep",
     "compare_with_motion",
     "detect_beats",
+    "find_waves",
     "heart_rate",
+    "icg_b_points",
     "impact",
     "motion",
+    "read",
+    "scg_energy",
+    "scg_ensembles",
+    "smallest_ensemble",
     "target_heart_rate",
+    "track_pep",
     "treadmill_statistics",
     "window_features",
 ]
-
-for _family in ("waves", "scg", "monitor", "read"):
-    if _find_spec(f".names_{_family}", __name__):
-        _names = _import_module(f".names_{_family}", __name__)
-        globals().update({name: getattr(_names, name) for name in _names.__all__})
-        __all__ += _names.__all__

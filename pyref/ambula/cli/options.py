@@ -12,18 +12,8 @@ Source = Annotated[
 Portable = Annotated[
     bool, typer.Option("--portable", help="Use plain C in place of the tuned kernels.")
 ]
-Ecg = Annotated[
-    str | None,
-    typer.Option(
-        metavar="CH", help="ECG channel, by name or number. Default: the first named like one."
-    ),
-]
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 Engine = Annotated[str, typer.Option(metavar="E", help="c, exact or ideal.")]
-Accel = Annotated[
-    str | None,
-    typer.Option(metavar="X,Y,Z", help="Accelerometer channels. Default: those named like them."),
-]
 Up = Annotated[
     str,
     typer.Option(

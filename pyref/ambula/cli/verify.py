@@ -10,8 +10,10 @@ import typer
 from .. import resources
 from ..errors import InputError
 from ..files import write_files
+from ..io.read_options import ReadOptions
 from ..stages import STAGES
-from .options import BOARD_HELP, Accel, Ecg, Json, Portable, Source
+from .input_options import reads_recordings
+from .options import BOARD_HELP, Json, Portable, Source
 from .progress import progress
 
 if TYPE_CHECKING:
@@ -23,7 +25,9 @@ _TIMEOUT_S = 10
 _MAX_TIMEOUT_S = 86400
 
 
+@reads_recordings()
 def verify(
+    reading: ReadOptions,
     board: Annotated[
         str | None,
         typer.Option(metavar="B", help=f"{BOARD_HELP}, or host. Default: the cffi module."),
@@ -53,8 +57,6 @@ def verify(
         Path | None,
         typer.Option("--record", metavar="RECORD", help="Replay this recording, not the vectors."),
     ] = None,
-    ecg: Ecg = None,
-    accel: Accel = None,
     vectors: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Another folder of vectors.")
     ] = None,
@@ -88,7 +90,7 @@ def verify(
     if junit and junit.is_dir():
         raise InputError(f"cannot write {junit}: it is a folder")
     named = _stage_names(stages)
-    cases = _cases(record, ecg, accel, vectors, named)
+    cases = _cases(record, reading, vectors, named)
 
     if write_device:
         _write_device(write_device, cases)
@@ -114,16 +116,17 @@ def _stage_names(stages: str | None) -> list[str]:
 
 
 def _cases(
-    record: Path | None, ecg: str | None, accel: str | None, folder: Path | None, named: list[str]
+    record: Path | None, reading: ReadOptions, folder: Path | None, named: list[str]
 ) -> list["Vector"]:
-    from ..io.wfdb_record import Record
+    from ..io.reading import read_for_stages
     from ..proof.chains import chains_of
     from ..proof.store import load_vectors
 
     if record is None:
         found = load_vectors(folder or resources.VECTORS)
     else:
-        found = chains_of(record.name, Record(record).signals(ecg, accel))
+        wanted = named or STAGES.keys() - {"clean_published"}  # it would triple the time
+        found = chains_of(record.name, read_for_stages(record, reading), wanted)
     for name in named:
         if not any(vector.stage == name for vector in found):
             raise InputError(f"{record or folder} has nothing for the stage {name}")
@@ -186,7 +189,7 @@ def _summary(verdict: "Verdict") -> str:
     lines = list(verdict.failed.values())
     lines += [f"{name} does not fit: {reason}" for name, reason in verdict.not_fitting.items()]
     if absent := dict.fromkeys(name.partition("/")[0] for name in verdict.absent):
-        lines.append(f"not in the port, so not verified: {', '.join(absent)}")
+        lines.append(f"absent, so not verified: {', '.join(absent)}")
     if verdict.without_taps:
         lines.append(f"no taps, so compared on outputs: {', '.join(verdict.without_taps)}")
     kernels = "" if verdict.kernels == "unknown" else f" with {verdict.kernels} kernels"

@@ -18,7 +18,7 @@ def movement_chain(
     ecg_mv: Floats,
     fs: float,
     model: bytes,
-    published_model: bytes,
+    published_model: bytes | None,
     delay_s: float = 2,
 ) -> list[Vector]:
     """The models are tables. The stages that lead up to these run in C, and get no vector here."""
@@ -40,9 +40,8 @@ def movement_chain(
     news[frames["step"]] = np.column_stack(
         [frames["delay_samples"], ectopic, movement.outputs["strength_q14"]]
     )
-    vectors = (
-        movement,
-        make_vector(CLEAN, case, about, ecg_uv, news, **line),
-        make_vector(CLEAN_PUBLISHED, case, about, ecg_uv, marks, model=published_model, **line),
-    )
+    vectors = [movement, make_vector(CLEAN, case, about, ecg_uv, news, **line)]
+    if published_model:
+        settings = {"model": published_model, **line}
+        vectors.append(make_vector(CLEAN_PUBLISHED, case, about, ecg_uv, marks, **settings))
     return [vector for vector in vectors if len(vector.inputs)]

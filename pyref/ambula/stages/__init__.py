@@ -1,16 +1,11 @@
 """Every device stage, declared once. Bindings, vectors, firmware and budgets all come from here."""
 
-from importlib import import_module
-from importlib.util import find_spec
-
 from ..declaration import Stage
-
-_FAMILIES = ("arith", "ecg", "movement", "waves", "accel", "cancel", "scg", "monitor")
+from . import accel, arith, cancel, ecg, monitor, movement, scg, waves
 
 STAGES: dict[str, Stage] = {
     value.name: value
-    for family in _FAMILIES
-    if find_spec(f".{family}", __name__)
-    for value in vars(import_module(f".{family}", __name__)).values()
+    for family in (arith, ecg, movement, waves, accel, cancel, scg, monitor)
+    for value in vars(family).values()
     if isinstance(value, Stage)
 }

@@ -29,6 +29,10 @@ class DoesNotFit(Exception):
     """The stage, as configured, is too large for the board."""
 
 
+class NotInSource(DoesNotFit):
+    """The copy of the core is older than the stage."""
+
+
 def in_parallel(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
     """For work that waits on other programs."""
     pool = ThreadPoolExecutor(os.cpu_count())
@@ -43,7 +47,8 @@ class Firmware:
         self, toolchain: Toolchain, scratch: Path, source: Path, flags: Sequence[str] = ()
     ) -> None:
         self.board, self._toolchain, self._scratch = toolchain.board, toolchain, scratch
-        self._compile = (*self._toolchain.compiler, *_C_FLAGS, *flags, f"-I{source / 'include'}")
+        self._include = source / "include"
+        self._compile = (*self._toolchain.compiler, *_C_FLAGS, *flags, f"-I{self._include}")
         sources = [*sorted(source.glob("*/*.c")), *sorted(self.board.support_folder.glob("*.c"))]
         built = in_parallel(lambda source: self._compile_into(scratch, source), sources)
         self._objects = dict(zip(sources, built, strict=True))
@@ -54,6 +59,8 @@ class Firmware:
         return built
 
     def run(self, stage: Stage, config: Config, inputs: Ints) -> wire.Reply:
+        if not (self._include / c_adapter.header_of(stage)).is_file():
+            raise NotInSource(f"the source has no stage {stage.name}")
         self._check_fit("RAM", 2 * config.get("memory_words", 0), self._toolchain.ram_bytes)
         for table in (value for value in config.values() if isinstance(value, bytes)):
             self._check_fit("flash for one table", len(table), self.board.largest_table_bytes)

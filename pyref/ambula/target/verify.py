@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from ..proof.compare import first_difference
 from ..proof.vector import Vector
-from .firmware import DoesNotFit, Firmware, in_parallel
+from .firmware import DoesNotFit, Firmware, NotInSource, in_parallel
 from .framing import Conversation
 from .links import Link, PortFault
 from .port import open_stage, run_vector
@@ -77,7 +77,9 @@ def verify_board(
         return difference or ("" if reply.complete else "the firmware crashed or hung")
 
     for vector, outcome in zip(vectors, in_parallel(replay, vectors), strict=True):
-        if isinstance(outcome, DoesNotFit):
+        if isinstance(outcome, NotInSource):
+            verdict.absent[vector.name] = str(outcome)
+        elif isinstance(outcome, DoesNotFit):
             verdict.not_fitting[vector.name] = str(outcome)
         else:
             verdict.record(vector.name, outcome)

@@ -1,3 +1,0 @@
-from .monitor import Monitor, MonitorEvent
-
-__all__ = ["Monitor", "MonitorEvent"]

@@ -1,4 +1,0 @@
-from .io.read_function import read
-from .io.signals import Channel, Signals
-
-__all__ = ["Channel", "Signals", "read"]
