@@ -1,19 +1,25 @@
 PYTHON ?= python3
 BIN := .venv/bin
-NATIVE_INPUTS := build_ffi.py $(addprefix pyref/ambula/,activity_table.py c_adapter.py declaration.py) \
+NATIVE_INPUTS := build_ffi.py $(addprefix pyref/ambula/,activity_table.py movement_table.py c_adapter.py declaration.py) \
 	$(wildcard pyref/ambula/stages/*.py pyref/ambula/native/*.[ch] csrc/*/*.[ch] csrc/include/ambula/*.h)
 C_FILES = $(shell find csrc boards pyref tests -name '*.[ch]')
 
-.PHONY: models demo test test-long build lint format vectors benchmark check-install cross-tools clean
+.PHONY: figures models demo test test-long prove build lint format vectors benchmark check-install cross-tools clean
 
 demo: build
 	$(BIN)/ambula demo --out out/demo
 
 test: cross-tools .venv/.test build
-	$(BIN)/pytest -n auto --dist worksteal --ignore tests/benchmarks -m 'not long' $(PYTEST_FLAGS)
+	$(BIN)/pytest -n auto --dist worksteal --ignore tests/benchmarks --ignore tests/eva \
+		-m 'not long' $(PYTEST_FLAGS)
 
 test-long: cross-tools .venv/.test build
-	$(BIN)/pytest -m long $(PYTEST_FLAGS)
+	PYTHON=$(PYTHON) scripts/install-packages long
+	$(BIN)/pytest -n auto --dist worksteal -m long $(PYTEST_FLAGS)
+
+prove: .venv/.test build
+	PYTHON=$(PYTHON) scripts/install-packages prove
+	$(BIN)/pytest -n auto --dist worksteal -rP --no-skips tests/eva $(PYTEST_FLAGS)
 
 build: .venv/.built
 
@@ -44,6 +50,13 @@ models: build
 	cp build/models/*.json pyref/ambula/models/
 	cp build/models/*.c csrc/src/
 	cp build/models/*.h csrc/include/ambula/
+
+# Rewrites the cost table of docs/figures.md, and prints the page's other figures.
+figures: cross-tools .venv/.test build
+	$(BIN)/python scripts/cost_table.py
+	for set in mitdb nstdb exercise; do $(BIN)/ambula score $(DATA)/$$set | tail -n 1; done
+	AMBULA_DATA=$(DATA) $(BIN)/pytest -q -s --no-skips tests/accuracy tests/unit/test_clean.py \
+		tests/board/test_scg_budget.py tests/kit/test_example_firmware.py
 
 benchmark: .venv/.test build
 	$(BIN)/pytest tests/benchmarks

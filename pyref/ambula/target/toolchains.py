@@ -1,17 +1,29 @@
 """How each family of boards compiles, links and runs a program."""
 
+import re
 import subprocess
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from pathlib import Path
 
 from .. import resources
+from ..errors import InputError, ToolError
 from .boards import Board
-from .mspdebug import run_in_mspdebug
-from .tools import require, run_tool
+from .mspdebug import MULTIPLIER_ADDRESS, run_in_mspdebug
+from .tools import MissingToolError, require, run_tool
 
 HARNESS = resources.BOARDS / "harness"
 _HOST_TIME_LIMIT_S = 120
+_MSP430_RAM_BYTES, _MSP430_FLASH_BYTES = 16384, 32640  # every MSP430 is simulated with this map
+_AVR_PROBE = """#define _SFR_ASM_COMPAT 1
+#include <avr/io.h>
+#if GPIOR0 != 0x3E || GPIOR1 != 0x4A || GPIOR2 != 0x4B
+#error no GPIOR
+#endif
+"""
+# Where RAM and flash go to measure a program that overflows them.
+_REGION = re.compile(r"((ram|flash) \(\w+\) : ORIGIN = ).*")
+_ROOMY = {"ram": "1M", "flash": "2M"}
 
 
 class Toolchain(ABC):
@@ -19,6 +31,7 @@ class Toolchain(ABC):
 
     def __init__(self, board: Board, scratch: Path) -> None:
         self.board = board
+        self.ram_bytes, self.flash_bytes = board.ram_bytes, board.flash_bytes  # in the simulator
 
     @property
     @abstractmethod
@@ -26,8 +39,17 @@ class Toolchain(ABC):
         """The command and its flags for this board."""
 
     @abstractmethod
-    def link(self, objects: Sequence[Path], program: Path, roots: Sequence[str] = ()) -> None:
-        """A whole program or, given `roots`, just those functions and all that they call."""
+    def link(
+        self,
+        objects: Sequence[Path],
+        program: Path,
+        roots: Sequence[str] = (),
+        any_size: bool = False,
+    ) -> None:
+        """A whole program or, given `roots`, just those functions and all that they call.
+
+        With `any_size`, one that is too large is still written, so that it can be measured.
+        """
 
     @abstractmethod
     def run(self, program: Path, inputs: bytes) -> bytes:
@@ -46,21 +68,46 @@ class Avr(Toolchain):
     def __init__(self, board: Board, scratch: Path) -> None:
         super().__init__(board, scratch)
         require("avr-gcc", self.size_tool, "cc")
+        self._check_part(scratch / "part.c")
         self._runner = scratch / "simavr_runner"
         run_tool("cc", "-O2", HARNESS / "simavr_runner.c", "-o", self._runner, "-lsimavr", "-lelf")
+
+    def _check_part(self, probe: Path) -> None:
+        probe.write_text(_AVR_PROBE)
+        try:
+            run_tool(*self.compiler, "-E", probe)
+        except MissingToolError:
+            raise
+        except ToolError as error:
+            if "no GPIOR" in str(error):
+                fault = f"{self.board.mcu} cannot be simulated: it lacks GPIOR0 to GPIOR2"
+                raise InputError(f"{fault} at the ATmega328P's addresses") from None
+            raise InputError(f"avr-gcc does not know the mcu {self.board.mcu}") from None
 
     @property
     def compiler(self) -> list[str]:
         return ["avr-gcc", f"-mmcu={self.board.mcu}", "-Os"]
 
-    def link(self, objects: Sequence[Path], program: Path, roots: Sequence[str] = ()) -> None:
+    def link(
+        self,
+        objects: Sequence[Path],
+        program: Path,
+        roots: Sequence[str] = (),
+        any_size: bool = False,
+    ) -> None:
         bare = ["-nostartfiles", *(f"-Wl,-u,{root}" for root in roots)] if roots else []
+        bare += ["-Wl,--noinhibit-exec"] * any_size
         run_tool(*self.compiler, "-Wl,--gc-sections", *bare, *objects, "-o", program)
 
     def run(self, program: Path, inputs: bytes) -> bytes:
         sent, received = program.with_suffix(".in"), program.with_suffix(".out")
         sent.write_bytes(inputs)
-        run_tool(self._runner, self.board.mcu, program, sent, received)
+        try:
+            run_tool(self._runner, self.board.mcu, program, sent, received)
+        except ToolError as error:
+            if "cannot set up" in str(error):
+                raise ToolError(f"simavr cannot simulate the mcu {self.board.mcu}") from None
+            raise
         return received.read_bytes()
 
 
@@ -70,18 +117,44 @@ class Msp430(Toolchain):
     def __init__(self, board: Board, scratch: Path) -> None:
         super().__init__(board, scratch)
         require("clang", "ld.lld", self.size_tool, "mspdebug")
+        self.ram_bytes = min(board.ram_bytes, _MSP430_RAM_BYTES)
+        self.flash_bytes = min(board.flash_bytes, _MSP430_FLASH_BYTES)
 
     @property
     def compiler(self) -> list[str]:
-        address = hex(self.board.multiplier_address)
         target = ["--target=msp430", "-mhwmult=16bit", "-ffreestanding", "-Os"]
-        return ["clang", *target, f"-DAMB_MSP430_MULTIPLIER={address}"]
+        return ["clang", *target, f"-DAMB_MSP430_MULTIPLIER={MULTIPLIER_ADDRESS:#x}"]
 
-    def link(self, objects: Sequence[Path], program: Path, roots: Sequence[str] = ()) -> None:
+    def link(
+        self,
+        objects: Sequence[Path],
+        program: Path,
+        roots: Sequence[str] = (),
+        any_size: bool = False,
+    ) -> None:
         entry, *others = roots or ("reset", "reset_vector")
         keep = ["-e", entry, *(f"--undefined={root}" for root in others)]
-        script = self.board.folder / "link.ld"
-        run_tool("ld.lld", "-N", "--gc-sections", "-T", script, *keep, *objects, "-o", program)
+        script = self.board.support_folder / "link.ld"
+        command: list[str | Path] = [
+            "ld.lld",
+            "-N",
+            "--gc-sections",
+            *keep,
+            *objects,
+            "-o",
+            program,
+        ]
+        try:
+            run_tool(*command, "-T", script)
+        except ToolError as error:
+            if not any_size or "will not fit" not in str(error):
+                raise
+            roomy = program.with_suffix(".ld")
+            regions = _REGION.sub(
+                lambda m: f"{m[1]}{_ROOMY[m[2]]}, LENGTH = 1M", script.read_text()
+            )
+            roomy.write_text(regions)
+            run_tool(*command, "-T", roomy, "--noinhibit-exec")
 
     def run(self, program: Path, inputs: bytes) -> bytes:
         return run_in_mspdebug(program, inputs)
@@ -96,7 +169,13 @@ class Host(Toolchain):
     def compiler(self) -> list[str]:
         return ["cc", "-O2"]
 
-    def link(self, objects: Sequence[Path], program: Path, roots: Sequence[str] = ()) -> None:
+    def link(
+        self,
+        objects: Sequence[Path],
+        program: Path,
+        roots: Sequence[str] = (),
+        any_size: bool = False,
+    ) -> None:
         run_tool(*self.compiler, *objects, "-o", program)
 
     def run(self, program: Path, inputs: bytes) -> bytes:

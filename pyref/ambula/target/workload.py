@@ -1,50 +1,78 @@
 """The signals that a budget is measured on: the start of a recording, or simulated ones."""
 
-from fractions import Fraction
+from collections.abc import Collection
+from dataclasses import replace
+
+import numpy as np
 
 from .. import arguments
-from ..ecg import ecg_rate_hz, prepare_ecg
+from ..ecg import detect_beats, ecg_rate_hz, prepare_ecg
 from ..errors import InputError
-from ..io.wfdb_record import Channel, Signals
+from ..io.signals import Channel, Signals
+from ..proof.chains import ACCEL_CHAIN, ECG_CHAIN, at_rate, chains_of, first_seconds
+from ..proof.vector import Vector
+from ..stages import STAGES
 from ..stages.accel import ACCEL_HZ
-from ..study.simulate import simulate_ecg
+from ..study.simulate import SimulatedEcg, simulate_ecg
 from ..study.simulate_accel import simulate_routine
+from ..study.simulate_scg import simulate_scg
 
-_DEFAULT_FS_HZ = 250
+DEFAULT_FS_HZ = 250
 _SIMULATED_S, _RECORDED_S = 60, 300
 _MIN_S = 5
+_BRIEF_SHARE, _BRIEF_MIN_S = 1 / 4, 15  # of the signal, for the stages that are slow to simulate
 
 
-def workload(
-    recorded: Signals, fs: float | None, seconds: float | None
-) -> tuple[Channel, Channel, float]:
-    """An ECG at `fs`, acceleration, and the seconds that both last."""
-    present = recorded.ecg or recorded.accel
-    if seconds is None:
-        seconds = _RECORDED_S if present else _SIMULATED_S
-    seconds = arguments.number("--seconds", seconds, _MIN_S, 86400)
-    if present:
-        seconds = min(seconds, len(present.values) / present.fs)
-    if seconds < _MIN_S:
-        raise InputError(f"the record lasts {seconds:g} s, and a budget needs {_MIN_S}")
-    accel = recorded.accel or Channel("simulated", ACCEL_HZ, simulate_routine(seconds))
-    accel = Channel(accel.name, accel.fs, accel.values[: round(seconds * accel.fs)])
-    return _ecg(recorded.ecg, fs, seconds), accel, seconds
+class Workload:
+    """An ECG at `fs`, acceleration and an SCG. What the recording lacks is simulated."""
 
+    def __init__(
+        self, recorded: Signals, fs: float | None, seconds: float | None, bpm: float = 72
+    ) -> None:
+        present = recorded.ecg or recorded.accel
+        if seconds is None:
+            seconds = _RECORDED_S if present else _SIMULATED_S
+        seconds = arguments.number("--seconds", seconds, _MIN_S, 86400)
+        if present:
+            seconds = min(seconds, len(present.values) / present.fs)
+        if seconds < _MIN_S:
+            raise InputError(f"the record lasts {seconds:g} s, and a budget needs {_MIN_S}")
+        self.seconds = seconds
+        accel = recorded.accel or Channel("simulated", ACCEL_HZ, simulate_routine(seconds))
+        self.accel = first_seconds(accel, seconds)
+        usual_hz = recorded.ecg.fs if recorded.ecg else DEFAULT_FS_HZ
+        self.fs_hz = ecg_rate_hz(usual_hz if fs is None else fs)
+        self._motion = seconds / 2, 3 * seconds / 4
+        if recorded.ecg:
+            ecg_mv = prepare_ecg(recorded.ecg.values[: round(seconds * usual_hz)], self.fs_hz)[0]
+            self.ecg = at_rate(replace(recorded.ecg, values=ecg_mv), self.fs_hz)
+        else:
+            heart = simulate_ecg(seconds, self.fs_hz, bpm=bpm, motion=[(*self._motion, 0.3)])
+            self.ecg = Channel("simulated", self.fs_hz, heart.ecg_mv)
+        self.scg = self._scg(recorded.scg if recorded.ecg else None)
 
-def _ecg(recorded: Channel | None, fs: float | None, seconds: float) -> Channel:
-    if recorded is None:
-        fs_hz = ecg_rate_hz(_DEFAULT_FS_HZ if fs is None else fs)
-        motion = [(seconds / 2, 3 * seconds / 4, 0.3)]
-        return Channel("simulated", fs_hz, simulate_ecg(seconds, fs_hz, motion=motion).ecg_mv)
+    def _scg(self, recorded: Channel | None) -> Channel:
+        ecg_mv = self.ecg.values
+        if recorded:
+            known = replace(recorded, values=np.nan_to_num(recorded.values))
+            scg = at_rate(first_seconds(known, self.seconds), self.fs_hz)
+            return replace(scg, values=np.resize(scg.values, len(ecg_mv)))
+        beats = detect_beats(ecg_mv, self.fs_hz)
+        heart = SimulatedEcg(self.fs_hz, ecg_mv, 0 * ecg_mv, beats, np.zeros(len(beats), bool))
+        scg_g = simulate_scg(heart, walking=[(*self._motion, 0.5)]).scg_g
+        return Channel("simulated", self.fs_hz, scg_g)
 
-    from scipy.signal import resample_poly
-
-    fs_hz = ecg_rate_hz(recorded.fs if fs is None else fs)
-    ecg_mv, _ = prepare_ecg(recorded.values[: round(seconds * recorded.fs)], fs_hz)
-    ratio = Fraction(fs_hz / recorded.fs).limit_denominator(1000)
-    return Channel(
-        recorded.name,
-        fs_hz,
-        resample_poly(ecg_mv, ratio.numerator, ratio.denominator, padtype="edge"),
-    )
+    def cases(
+        self, wanted: Collection[str], length: int, components: int, history_s: float
+    ) -> list[tuple[Vector, float]]:
+        """A vector for each wanted stage that gets a step, and the seconds that it stands for."""
+        brief_s = min(self.seconds, max(_BRIEF_SHARE * self.seconds, _BRIEF_MIN_S))
+        whole = (ECG_CHAIN | ACCEL_CHAIN) & {*wanted}
+        cases = []
+        for names, seconds in ((whole, self.seconds), ({*wanted} - whole, brief_s)):
+            signals = Signals(
+                *(first_seconds(c, seconds) for c in (self.ecg, self.accel, self.scg))
+            )
+            vectors = chains_of("budget", signals, names, length, components, history_s)
+            cases += [(vector, seconds) for vector in vectors]
+        return sorted(cases, key=lambda case: list(STAGES).index(case[0].stage))

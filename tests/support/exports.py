@@ -1,0 +1,60 @@
+"""Exports, made without a subprocess and built with their own makefile."""
+
+import os
+import subprocess
+import tty
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+
+from ambula.cli.choice import plan_of
+from ambula.target.boards import load_board
+from ambula.target.kit.folder import write_export
+from ambula.target.kit.layouts import export_files, framework_bytes
+from ambula.target.tools import run_tool
+from support.ports import need_tools
+
+EXAMPLES = {"atmega328p": 250, "atmega1284p": 1000, "msp430f6638": 500}
+STRICT = "-Wall -Wextra -Wconversion -Wshadow -Wvla -Werror"
+_SIMULATOR = Path(__file__).parents[1] / "port" / "simavr_uart.c"
+_TOOLS = {"avr": ("avr-gcc",), "msp430": ("clang", "ld.lld", "mspdebug"), "host": ("cc",)}
+
+
+def plan_for(board, fs_hz=None, stages=None, taken_bytes=0, **settings):
+    """A simulated model stands in where movement is chosen."""
+    fs_hz = fs_hz or EXAMPLES[board]
+    return plan_of(load_board(board), stages, fs_hz, 8, settings, None, None, True, taken_bytes)
+
+
+@cache
+def _usual_files(board, fs_hz, stages, layout):
+    plan = plan_for(board, fs_hz, stages, framework_bytes(layout))
+    return export_files(plan, layout)
+
+
+def export_into(folder, board, fs_hz=None, stages=None, layout="make"):
+    need_tools("make", *_TOOLS[load_board(board).toolchain])
+    write_export(_usual_files(board, fs_hz, stages, layout), folder)
+    return folder
+
+
+def make(folder, *words):
+    flags = f"CFLAGS=-std=c99 -pedantic -Os -ffunction-sections -fdata-sections {STRICT}"
+    return run_tool("make", "-s", "-C", folder, flags, *words)
+
+
+@contextmanager
+def flashed_board(firmware):
+    """An ATmega328P in simavr, and the name of its serial port."""
+    simulator = firmware.with_name("simavr_uart")
+    run_tool("cc", "-O2", _SIMULATOR, "-o", simulator, "-lsimavr", "-lelf")
+    master, slave = os.openpty()
+    tty.setraw(slave)
+    command = [simulator, "atmega328p", firmware, str(master)]
+    with subprocess.Popen(command, pass_fds=[master]) as process:
+        os.close(master)
+        try:
+            yield os.ttyname(slave)
+        finally:
+            process.kill()
+            os.close(slave)
