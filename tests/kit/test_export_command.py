@@ -70,7 +70,7 @@ def test_the_default_choices_are_the_boards_own():
 
 
 def test_scales_and_models_reach_the_c_and_names_stay_inert(export, tmp_path):
-    simulated_model("default", 32, 2).save(tmp_path / "m.json")
+    simulated_model("ambula", 32, 2).save(tmp_path / "m.json")
     stored = (tmp_path / "m.json").read_text()
     hostile = tmp_path / "a*b\n#error.json"
     hostile.write_text(stored.replace('"moving"', json.dumps('*/ #error "x" ??/ \\')))

@@ -100,7 +100,7 @@ def plan_of(
     if stand_in_model and not model and {"movement", "clean_published"} & {*names}:
         from ..study.simulate_movement import simulated_model
 
-        model = simulated_model("default", settings.get("length"))
+        model = simulated_model("ambula", settings.get("length"))
     choice = Choice(names, fs_hz, clock_mhz, settings, table, model, framework_bytes)
     plan = make_plan(board, choice) if names else default_plan(board, choice)
     if unread := [name for name in settings if not plan.reads(name)]:

@@ -100,7 +100,7 @@ def movement(
     from ..movement_model import model_files
 
     check_model_name(name)
-    method = "published" if published else "default"
+    method = "published" if published else "ambula"
     model, score = train_movement(recordings, reading, method, length, components)
     files = model_files(model, name)
     write_files(out, files)

@@ -22,6 +22,7 @@ DEMO_RECORD, DEMO_MODEL, DEMO_TITLE = (
     "demo_model.json",
     "demo (simulated)",
 )
+DEMO_SCG_RECORD = ("demo_scg.hea", "demo_scg.dat")
 
 _RESULTS = (*TABLES, MARKS, *CLEANED, REPORT)
 _MAX_SUMMARY_BYTES = 1 << 20
@@ -71,7 +72,8 @@ def _ours(folder: Path) -> list[str]:
     # A summary without "files" lists its tables alone.
     if "files" not in summary and summary.get("record") in (DEMO_TITLE, "demo", *DEMO_RECORD):
         listed += DEMO_RECORD if _is_demo_record(folder) else ()
-    return [SUMMARY, *(name for name in (*_RESULTS, *DEMO_RECORD, DEMO_MODEL) if name in listed)]
+    known = (*_RESULTS, *DEMO_RECORD, *DEMO_SCG_RECORD, DEMO_MODEL)
+    return [SUMMARY, *(name for name in known if name in listed)]
 
 
 def _is_demo_record(folder: Path) -> bool:

@@ -55,7 +55,7 @@ def vectors() -> Iterator[Vector]:
     idle = push_rows(125, ecg_uv[:10], None, chest_mg[:4])
     yield _vector("no-stages", "samples that no stage reads", idle, stages=0)
 
-    model = simulated_model("default", 16, 2).table
+    model = simulated_model("ambula", 16, 2).table
     yield _vector(
         "waves-movement-clean-125hz",
         "several events from one sample",
