@@ -153,7 +153,26 @@ def test_edf_and_bdf(tmp_path, name):
     assert_is_the_ecg(found.ecg)
     np.testing.assert_allclose(found.accel.values, ACCEL_MG / 1000)
     edit(tmp_path / name, b"DF+C", b"DF+D")
-    assert "discontinuous" in refusal(tmp_path / name)
+    assert_is_the_ecg(ambula.read(tmp_path / name).ecg)
+
+
+@pytest.mark.parametrize("name", ["a.edf", "a.bdf"])
+def test_a_pause_in_discontinuous_edf_is_a_gap(tmp_path, name):
+    path = write_edf(tmp_path / name)
+    edit(path, b"DF+C", b"DF+D")
+    edit(path, b"+19", b"+22")
+    found = ambula.read(path)
+    want_mv = np.insert(ECG_UV / 1000, 19 * 250, np.full(750, np.nan))
+    np.testing.assert_allclose(found.ecg.values, want_mv)
+    assert np.flatnonzero(np.isnan(found.accel.values[:, 0])).tolist() == [*range(950, 1100)]
+    edit(path, b"+22", b"+12")
+    assert "overlap" in refusal(path)
+
+
+@pytest.mark.parametrize("encoding", ["latin-1", "utf-8"])
+def test_edf_with_a_micro_sign(tmp_path, encoding):
+    edit(write_edf(tmp_path / "a.edf"), b"uV      mg", "µV".encode(encoding).ljust(8) + b"mg")
+    assert_is_the_ecg(ambula.read(tmp_path / "a.edf").ecg)
 
 
 def write_wav(path, subtype="PCM_16"):
@@ -241,6 +260,8 @@ def test_what_is_no_recording(tmp_path):
     (tmp_path / "notes.txt").write_text("Nothing\nbut words\n")
     assert "is not WFDB, EDF" in refusal(tmp_path / "photo.png")
     assert "no rows of numbers" in refusal(tmp_path / "notes.txt")
+    scipy.io.savemat(tmp_path / "own.mat", {"ecg": ECG_UV})
+    assert "save it as CSV" in refusal(tmp_path / "own.mat")
     assert "there is no file" in refusal(tmp_path / "absent.csv")
     assert "is a folder" in refusal(tmp_path)
     assert "must be the name of a file" in refusal(ECG_UV)

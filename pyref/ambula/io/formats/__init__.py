@@ -47,6 +47,8 @@ def open_source(path: Path, options: ReadOptions, cleanup: ExitStack) -> Source:
         raise InputError(f"{path} does not start as {_BINARY_SUFFIXES[suffix]} files do")
     if source := open_text(path, options, cleanup):
         return source
+    if start.startswith(b"MATLAB"):
+        raise InputError(f"{path} has no WFDB header, {path.stem}.hea: add one, or save it as CSV")
     if suffix in _WFDB_SUFFIXES:
         raise _no_header(path)
     packed = ": unpack it, or save it as CSV" if start.startswith((b"PK", b"\x1f\x8b")) else ""
