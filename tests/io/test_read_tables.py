@@ -109,6 +109,27 @@ def test_uneven_times_keep_the_beats_on_time(read, kind):
     np.testing.assert_allclose(found_ms, fine.r_samples[:70], atol=6)
 
 
+@pytest.mark.parametrize(
+    ("packet_rows", "jitter_ms", "stall_ms"), [(20, 40, 0), (8, 60, 0), (10, 3, 400), (1, 1, 200)]
+)
+def test_stamps_of_arrival_do_not_warp_the_signal(read, packet_rows, jitter_ms, stall_ms):
+    sent_ms = 4 * ROW[::packet_rows]
+    delays_ms = np.random.RandomState(3).uniform(0, jitter_ms, len(sent_ms))
+    arrived_ms = np.maximum.accumulate(sent_ms + delays_ms + stall_ms * (sent_ms % 6000 == 2000))
+    ecg = read({"t_ms": arrived_ms[ROW // packet_rows].round(), "ecg_mv": ROW / 250}).ecg
+    assert ecg.fs == pytest.approx(250, abs=0.1)
+    np.testing.assert_allclose(np.diff(ecg.values[:-1]), 0.004, rtol=0.05)
+
+
+@pytest.mark.parametrize("share", [0.01, 0.1])
+def test_lost_packets_become_gaps(read, share):
+    kept = np.repeat(np.random.RandomState(4).rand(len(ROW) // 20) > share, 20)
+    kept[:20] = kept[-20:] = True
+    ecg = read({"t_ms": (ROW // 20 * 80)[kept], "ecg": ECG_MV[kept]}).ecg
+    assert ecg.fs == 250
+    np.testing.assert_array_equal(ecg.values, np.where(kept, ECG_MV, np.nan))
+
+
 @pytest.mark.parametrize("timed", [True, False])
 def test_a_slower_sensor_in_the_same_table(read, timed):
     sparse = np.where(ROW[:, None] % 5 == 0, ACCEL_G, np.nan)

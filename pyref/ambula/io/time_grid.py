@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..series import BLOCK_SAMPLES, Lazy, Series, blocks, excerpts, row_shape, spans
+from ..series import Lazy, Series, blocks, excerpts, row_shape, spans
 from ..trace import Floats, Ints
 
 _INDEX_ROWS = 1 << 12
@@ -51,7 +51,7 @@ def on_grid(times: Series, values: Series, unit_s: float) -> tuple[Series, float
     even = next((each for each in phases if _is_even(times, each[0] * unit_s, each[1], pace)), None)
     fs, phase = even or (whole_fs, 0)
     per_unit, row = fs * unit_s, row_shape(values)
-    index = np.concatenate([block[::_INDEX_ROWS] for block in blocks(times, BLOCK_SAMPLES)])
+    index = np.concatenate([block[::_INDEX_ROWS] for block in blocks(times, 64 * _INDEX_ROWS)])
 
     def read(start: int, stop: int) -> Floats:
         low, high = np.searchsorted(index * per_unit, [start - 1, stop]).tolist()

@@ -8,6 +8,7 @@ import numpy as np
 from ..errors import InputError
 from ..series import BLOCK_SAMPLES, Series, Spool, excerpts, padded, spans
 from ..trace import Floats, Ints
+from .time_bursts import as_sampled, come_in_bursts
 
 _TIMER_PERIODS = [2.0**bits for bits in (16, 24, 32)]
 # Also timers of other widths, 32-bit ones printed in a larger unit, and clocks.
@@ -35,12 +36,19 @@ def rising_times(stamps: Series, name: str, cleanup: ExitStack) -> Series:
         times.append(step * np.arange(rows[0]))  # before the very first stamp
         elapsed += step * rows[0]
         counts, steps = np.diff(rows), _unwrapped(block[rows], start + rows, step, name)
+        if come_in_bursts(steps, counts, step):
+            steps, paces = as_sampled(steps, counts)
+            # The last stamps are judged better with those that follow, in the next block.
+            kept = len(steps) if at_end else len(steps) * 7 // 8
+            rows, counts, steps, paces = rows[: kept + 1], counts[:kept], steps[:kept], paces[:kept]
+        else:
+            paces = np.where(steps > _GAP_STEPS * step * counts, step, steps / counts)
         anchors = elapsed + np.concatenate([[0], np.cumsum(steps)])
-        paces = np.where(steps > _GAP_STEPS * step * counts, step, steps / counts)
         since = np.arange(rows[0], rows[-1]) - np.repeat(rows[:-1], counts)
         times.append(np.repeat(anchors[:-1], counts) + since * np.repeat(paces, counts))
         start, elapsed = start + int(rows[-1]), float(anchors[-1])
         if at_end:
+            step = float(paces[-1]) if len(paces) else step
             times.append(elapsed + step * np.arange(len(stamps) - start))
             return times
 
