@@ -14,6 +14,7 @@ ECG_MV = simulate_ecg(8, 250).ecg_mv.round(3)
 COUNTS = np.rint(512 + 200 * ECG_MV)
 TABLE = "time_s,ecg_mv\n" + "".join(f"{i / 250:.3f},{mv:.3f}\n" for i, mv in enumerate(ECG_MV))
 DUMP = "".join(f"{count:.0f}\n" for count in COUNTS)
+WATCH = "Name,Jo\nSample Rate,250 hertz\n\nLead,Lead I\nUnit,µV\n\n"
 
 
 @pytest.fixture
@@ -75,6 +76,13 @@ SAME_AS_TABLE = {
     "volts with no unit": "time,ecg\n" + each_row("{s},{uv}e-6"),
     "stated rate": "Sample Rate,250 hertz\n\nECG (mV)\n" + each_row("{mv}"),
     "one column of decimal commas": "# fs = 250\n" + each_row("{mv}").replace(".", ","),
+    "time spans of a data frame": ",ecg\n" + each_row("0 days 00:00:{s:09.6f},{mv}"),
+    "unix time with no unit": "timestamp,ecg\n" + each_row("170000000{ms:04},{mv}"),
+    "row names with no heading": '"time" "ecg"\n' + each_row('"{ms}" {s} {mv}'),
+    "coloured log": each_row("\x1b[0;32mI ({ms}) app: ecg_uv={uv}\x1b[0m"),
+    "a watch's export": WATCH + each_row("{uv}.0"),
+    "a watch's export with decimal commas": WATCH + each_row("{uv},0"),
+    "a column for a few rows": re.sub(r"(?m)^(\d.400,.*)", r"\1,72", TABLE).replace("mv", "mv,hr"),
     "index of a data frame": ",millis,Lead II (V)\n" + each_row("{ms},{ms},{uv}e-6"),
 }
 
@@ -148,6 +156,29 @@ def test_a_damaged_first_row_is_not_taken_for_the_header(read):
     with pytest.warns(UserWarning, match="line 2 has 'about 0.1'"):
         values = read(with_line(TABLE, 2, "0.000,about 0.1", 1)).values
     np.testing.assert_array_equal(values, [np.nan, *ECG_MV[1:]])
+
+
+@pytest.mark.parametrize("line", ["5ø12", "5x2", "2"])
+def test_a_garbled_or_cut_first_line_keeps_its_place(read, line):
+    with pytest.warns(UserWarning, match=line):
+        values = read(with_line(DUMP, 1, line, 1), fs=250).values
+    np.testing.assert_array_equal(values, [np.nan, *COUNTS[1:]])
+
+
+def test_a_cut_first_time_stamp_makes_no_gap(read):
+    with pytest.warns(UserWarning, match="starts within a number"):
+        ecg = read(each_row("52{ms:04},{mv}")[3:], time=0, time_unit="ms")
+    assert (ecg.fs, ecg.values.tolist()) == (250, ECG_MV.tolist())
+
+
+@pytest.mark.parametrize(("header", "row"), [(",0", "{ms},{mv}"), ("0,1,2", "{s},{mv},{uv}")])
+def test_numbered_columns_of_a_data_frame_are_no_sample(read, header, row):
+    assert read(f"{header}\n{each_row(row)}", fs=250, ecg=1).values.tolist() == ECG_MV.tolist()
+
+
+def test_a_rate_that_contradicts_the_seconds_is_reported(read):
+    with pytest.warns(UserWarning, match="--fs overrides the 250 Hz"):
+        assert read(TABLE.replace("time_s", "time"), fs=500).fs == 500
 
 
 def test_many_damaged_lines_are_refused(read):

@@ -18,7 +18,8 @@ from .units import seconds_per_unit
 
 _UNITS_S = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 _AGREEMENT = 0.02
-_SECONDS_STEP = (1e-4, 0.05)  # in any smaller unit, such a step would mean more than 20 kHz
+_STEP_S = (1e-4, 0.05)  # in any smaller unit, such a step would mean more than 20 kHz
+_UNIX_TIME_S = (1e9, 2.2e9)  # the years 2001 to 2039
 _SPARSEST, _SPARSE_SAMPLES = 100, 10_000_000  # more samples for each row, and in all, is a fault
 
 Rated = tuple[Series, float]
@@ -67,7 +68,8 @@ def by_time_column(
     name = f"the time column {column.name} of {source.path}"
     times = rising_times(mapped(stamps, lambda rows: rows[:, 0]), name, cleanup)
     step = measure_pace(times).step
-    unit_s = _unit_s(name, column, step, options)
+    first_stamp = float(np.fmax.reduce(stamps[:1], axis=None))
+    unit_s = _unit_s(name, column, first_stamp, step, options)
     stated_fs = options.fs or 1 / (step * unit_s)
     length = float(times[-1:][0]) / step + 1
     limits.check_size(source.path, length, stated_fs)
@@ -90,13 +92,15 @@ def by_time_column(
     return [(samples, options.fs * (fs / found_fs)) for samples, fs in rated]
 
 
-def _unit_s(name: str, column: Column, step: float, options: ReadOptions) -> float:
+def _unit_s(name: str, column: Column, first: float, step: float, options: ReadOptions) -> float:
     if unit_s := seconds_per_unit(options.time_unit) or time_unit_of(column):
         return unit_s
     counts_rows = is_counter(column)
     fs = options.fs or column.fs
-    if not fs and not counts_rows and _SECONDS_STEP[0] <= step <= _SECONDS_STEP[1]:
-        return 1.0
+    for unit_s in () if counts_rows or column.fs else _UNITS_S.values():
+        is_dated = _UNIX_TIME_S[0] <= first * unit_s <= _UNIX_TIME_S[1]
+        if (unit_s == 1 or is_dated) and _STEP_S[0] <= step * unit_s <= _STEP_S[1]:
+            return unit_s
     if fs := fs or options.fallback_fs:
         fitting = (unit for unit in _UNITS_S.values() if abs(step * unit * fs - 1) < _AGREEMENT)
         return next(fitting, 1 / (step * fs))

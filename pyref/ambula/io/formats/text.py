@@ -1,6 +1,5 @@
 """Delimited text: spreadsheets' files, serial dumps and firmware logs."""
 
-import re
 import warnings
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing
@@ -17,12 +16,20 @@ from ...series import Series, Spool, mapped
 from ...trace import Floats
 from ..read_options import ReadOptions
 from .source import Source, library_errors
-from .text_cells import WHITESPACE, clock_seconds, is_comment, is_missing, is_number, is_value
+from .text_cells import (
+    WHITESPACE,
+    clock_seconds,
+    is_comment,
+    is_garbled,
+    is_missing,
+    is_number,
+    is_value,
+)
 from .text_layout import Layout, find_layout
 from .text_lines import chunks_of_lines, is_text
 
 _DAMAGED_SHARE, _DAMAGED_LINES = 0.02, 5  # more than both is no accident
-_LINES_COMPARED = 500
+_LINES_COMPARED, _FEWEST_COMPARED = 500, 100
 
 
 def open_text(path: Path, options: ReadOptions, cleanup: ExitStack) -> Source | None:
@@ -70,6 +77,7 @@ class _Parser:
         line_number, earlier = 1, list[str]()
         chunks = chunks_of_lines(self._path)
         lines = next(chunks)
+        self._blank_cut_start(lines)
         for following in chain(chunks, [None]):
             if following is None and self._is_cut_off(lines[-1], (earlier + lines)[:-1]):
                 lines = lines[:-1]
@@ -89,6 +97,22 @@ class _Parser:
             warnings.warn(
                 f"{self._path}, {self._first_damaged}; {self._damaged} such line(s) became gaps",
                 stacklevel=2,
+            )
+
+    def _blank_cut_start(self, lines: list[str]) -> None:
+        """A capture may begin within a line, whose first number then lacks its first digits."""
+        dialect = self._layout.dialect
+        if self._layout.first_row or self._indices[0] or dialect.labels:
+            return
+        firsts = [cells[0] for cells in map(dialect.cells, lines[:_LINES_COMPARED]) if cells]
+        cells = [cell for cell in firsts if cell.isdecimal() and len(cell) < 20]
+        if len(cells) < _FEWEST_COMPARED or cells[0] != firsts[0]:
+            return
+        steps = abs(np.diff([float(cell) for cell in cells]))
+        if len(cells[0]) < min(map(len, cells[1:])) and steps[0] > 2 * steps[1:].max():
+            lines[0] = lines[0].replace(cells[0], "nan", 1)
+            warnings.warn(
+                f"{self._path} starts within a number: {cells[0]} is left out", stacklevel=2
             )
 
     def _is_cut_off(self, last: str, earlier: list[str]) -> bool:
@@ -179,7 +203,7 @@ class _Parser:
         is_message = not is_value(cells[0]) and sum(map(is_value, cells)) < self._width / 2
         if self._time is not None and "".join(cells[self._time : self._time + 1]).isalpha():
             return None  # such as a spreadsheet's total
-        is_message &= len(cells) > 1 or not re.fullmatch(r"\W*\d[\d\W]*", cells[0])
+        is_message &= len(cells) > 1 or not is_garbled(cells[0])
         if is_message and self._width == 1:
             self._put_off(number, f"holds {line.strip()[:40]!r}")
         if is_message and (len(cells) != self._width or self._width == 1):

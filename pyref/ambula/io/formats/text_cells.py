@@ -13,7 +13,8 @@ _MISSING = re.compile(
 _COMMENT = re.compile(rf"\s*(?!{_SHEET_ERROR})(#|//|%)", re.IGNORECASE)
 _NUMBER = re.compile(r"[-+]?(\d[\d.,' ]*|[.,]\d+)(e[-+]?\d+)?|0x[\da-f]+|[-+]?inf", re.IGNORECASE)
 _CLOCK = re.compile(
-    r"\[?(?:\w+[/. -]\w+[/.,-]? ?\d+[ T])?(?:(\d+):)?(\d+):(\d\d(?:[.,]\d+)?)(?:Z|[-+][\d:]+)?\]?"
+    r"\[?(?:\d+ days? |\w+[/. -]\w+[/.,-]? ?\d+[ T])?"
+    r"(?:(\d+):)?(\d+):(\d\d(?:[.,]\d+)?)(?:Z|[-+][\d:]+)?\]?"
 )
 _GROUPED = {
     mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}([{other}' ]\d{{3}})+([{mark}]\d*)?")
@@ -21,7 +22,8 @@ _GROUPED = {
 }
 _PAIR = re.compile(r"(?<![\w.:-])([^\W\d][\w/()\[\]²^]*)\"?\s*[:=]\s*([-+]?[\d.][\w.+-]*|(?i:nan))")
 _STAMP = re.compile(r"\s*(?:\[\s*([\d:.]+)[\d,]*\]|([\d:.]+) -> )")
-STAMP_LABEL = "time stamp"  # no line's own label has a space
+_ESP_STAMP = re.compile(r"\s*[EWIDV] \((\d+)\) ")
+_STAMP_LABEL, _ESP_STAMP_LABEL = "time stamp", "time stamp (ms)"  # no line's own label has a space
 WHITESPACE = " "
 
 
@@ -49,6 +51,11 @@ def is_value(cell: str) -> bool:
     return is_number(cell) or is_clock(cell)
 
 
+def is_garbled(cell: str) -> bool:
+    """A number with some line noise in it, and no word."""
+    return bool(re.fullmatch(r"[^\sA-Za-z]{0,8}\d[^\sA-Za-z]{0,8}|[-\d.]+[A-Za-z][\d.]+", cell))
+
+
 def is_grouped(cell: str, decimal_mark: str) -> bool:
     """As 1,234.5 is, if the decimal mark is a point."""
     return bool(_GROUPED[decimal_mark].fullmatch(cell))
@@ -69,8 +76,12 @@ def clock_seconds(cell: str) -> float:
 
 def labelled_values(line: str) -> dict[str, str]:
     """From "ecg:512 ax=3", "[0.004] app: ecg: 512", a flat JSON object and the like."""
-    stamp = _STAMP.match(line)
-    return ({STAMP_LABEL: stamp[1] or stamp[2]} if stamp else {}) | dict(_PAIR.findall(line))
+    values = dict(_PAIR.findall(line))
+    if stamp := _STAMP.match(line):
+        return {_STAMP_LABEL: stamp[1] or stamp[2]} | values
+    if stamp := _ESP_STAMP.match(line):
+        return {_ESP_STAMP_LABEL: stamp[1]} | values
+    return values
 
 
 def is_labelled(line: str) -> bool:
@@ -89,7 +100,7 @@ class Dialect:
         """None at all for a line of labelled values that are not ours."""
         if self.labels:
             values = labelled_values(line)
-            if values.keys() & set(self.labels) - {STAMP_LABEL}:
+            if values.keys() & set(self.labels) - {_STAMP_LABEL, _ESP_STAMP_LABEL}:
                 return [values.get(label, "") for label in self.labels]
             return [] if values else [line.strip()]
         line = line.replace(" -> ", self.delimiter)  # after the Arduino monitor's time stamp

@@ -15,6 +15,7 @@ from .text_cells import (
     Dialect,
     is_clock,
     is_comment,
+    is_garbled,
     is_grouped,
     is_labelled,
     is_missing,
@@ -32,6 +33,7 @@ _RATE = re.compile(
     r"(\d+(?:\.\d+|,\d\d?(?!\d))?)(?![.,]?\d)\s*(k?)",
     re.IGNORECASE,
 )
+_UNIT = re.compile(r"^\W*units?\W*?[\s:=,;]+\"?([^\s\",;]+)\W*$", re.IGNORECASE | re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -65,9 +67,15 @@ def find_layout(path: Path, lines: list[str], decimal: str | None) -> Layout:
     _check_one_kind(path, lines[first_row:], dialect)
     headings = [] if dialect.labels else _headings(lines[:first_row], dialect, width)
     names = headings[0] if headings else list(dialect.labels)
+    if len(names) == width - 1 and _is_row_label(by_column[0]) and any(by_column[-1]):
+        names = ["", *names]  # as R writes a table
+    # Rows may fill the header's last columns only now and then, as with a value for each beat.
+    ragged |= len(names) > width > 1
     if ragged and not names:
         raise InputError(f"{path} has no header, and its rows differ in their number of cells")
     units = [unit.strip("()[]") for unit in headings[1]] if len(headings) > 1 else []
+    if width == 1 and (stated := _UNIT.search("\n".join(lines[:first_row]))):
+        names, units = [name for name in names if not _UNIT.match(name)], [stated[1]]
     fs = _stated_rate(lines[:first_row])
     columns = []
     for index, cells in enumerate(by_column):
@@ -92,6 +100,10 @@ def _is_data(cells: list[str]) -> bool:
 def _is_mostly_values(cells: list[str]) -> bool:
     present = [cell for cell in cells if not is_missing(cell)]
     return sum(map(is_value, present)) >= len(present) / 2
+
+
+def _is_row_label(cells: list[str]) -> bool:
+    return all(map(str.isdecimal, cells)) and all(int(a) < int(b) for a, b in pairwise(cells))
 
 
 def _dialect(lines: list[str]) -> Dialect:
@@ -129,6 +141,8 @@ def _is_one_column(lines: list[str], judged: list[str], decimal: str | None) -> 
         return decimal == "comma"
     start = next(i for i, line in enumerate(lines) if is_number(line.strip()))
     heading = next((line for line in reversed(lines[:start]) if line.strip()), None)
+    if _UNIT.match(heading or ""):
+        return True
     if heading is not None and (split_unit(heading)[1] or " " not in heading.strip()):
         return "," not in heading
     return "," not in (heading or "") and any(re.search(r"^-0,|,0\d", each) for each in numbers)
@@ -148,7 +162,7 @@ def _first_row(lines: list[str], dialect: Dialect, numeric: list[bool], ragged: 
     first, run = None, 0
     for index, line in enumerate(lines):
         cells = dialect.cells(line)
-        if is_comment(line) or not any(cells):
+        if is_comment(line) or not any(cells) or (index == 0 and _numbers_columns(cells)):
             continue
         if fits(cells):
             first, run = index if first is None else first, run + 1
@@ -160,6 +174,14 @@ def _first_row(lines: list[str], dialect: Dialect, numeric: list[bool], ragged: 
     while first and _is_faulty_row(lines[first - 1], dialect, len(numeric)):
         first -= 1
     return first - _empty_samples(lines[:first], dialect)
+
+
+def _numbers_columns(cells: list[str]) -> bool:
+    """As pandas heads columns that have no names. "0" and "0,1" may as well be samples."""
+    numbers = [str(index) for index in range(len(cells))]
+    return (len(cells) > 2 and cells == numbers) or (
+        len(cells) > 1 and cells == ["", *numbers[:-1]]
+    )
 
 
 def _empty_samples(above: list[str], dialect: Dialect) -> int:
@@ -175,8 +197,10 @@ def _empty_samples(above: list[str], dialect: Dialect) -> int:
 def _is_faulty_row(line: str, dialect: Dialect, width: int) -> bool:
     """With values missing or spoilt, as the first rows may have too."""
     cells = dialect.cells(line)
-    if len(cells) != width or is_comment(line):
+    if len(cells) != width or is_comment(line) or _numbers_columns(cells):
         return False
+    if width == 1 and is_garbled(cells[0]):
+        return True
     if all(map(is_missing, cells)):
         return any(map(str.isalpha, line))
     return all(re.search(r"\d", cell) or is_missing(cell) for cell in cells) and _is_data(cells)
@@ -188,7 +212,7 @@ def _headings(above: list[str], dialect: Dialect, width: int) -> list[list[str]]
     for line in reversed(above):
         text = uncommented(line)
         cells = dialect.cells(text)
-        if dialect.delimiter == WHITESPACE and len(cells) != width:
+        if dialect.delimiter == WHITESPACE and len(cells) != width and '"' not in text:
             cells = re.findall(r"[^\s,;]+(?:\s+[(\[][^)\]]*[)\]])?", text)
         named = [cell for cell in cells if re.search(r"[^\W\d_]", cell) and not is_missing(cell)]
         while len(cells) > width and not cells[-1]:

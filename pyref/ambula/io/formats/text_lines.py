@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import re
 from collections.abc import Generator
 from pathlib import Path
 
@@ -17,6 +18,7 @@ _PROBE_BYTES = 1 << 14
 _CHUNK_CHARACTERS = 1 << 19
 # Typographic minus signs and spaces, and what serial ports and joined files leave behind.
 _PLAIN = {"−": "-", "\u2013": "-", "\xa0": " ", "\u202f": " ", "\ufeff": "", "\0": "", "\x1a": ""}
+_COLOUR = re.compile(r"\x1b\[[\d;]*m")  # of a terminal, as in ESP-IDF's and Zephyr's logs
 
 
 def encoding_of(start: bytes) -> str:
@@ -41,7 +43,7 @@ def decode(content: bytes) -> str:
 def is_text(path: Path) -> bool:
     """A serial capture may start with a little line noise."""
     with path.open("rb") as file:
-        text = decode(file.read(_PROBE_BYTES))
+        text = _COLOUR.sub("", decode(file.read(_PROBE_BYTES)))
     odd = sum(not (character.isprintable() or character.isspace()) for character in text)
     return odd <= 0.03 * len(text) + 2 and sum(map(str.isascii, text)) >= len(text) / 2
 
@@ -60,5 +62,5 @@ def chunks_of_lines(path: Path) -> Generator[list[str], None, None]:
                     yield lines
                 for fancy, plain in _PLAIN.items():
                     chunk = chunk.replace(fancy, plain)
-                *lines, rest = (rest + chunk).split("\n")
+                *lines, rest = _COLOUR.sub("", rest + chunk).split("\n")
             yield [*lines, rest]
