@@ -21,7 +21,7 @@ def budget(board, *options):
 
 
 @pytest.mark.parametrize("board", LARGE_BOARDS)
-@pytest.mark.parametrize("signal", ["simulated", "mitdb/100"])
+@pytest.mark.parametrize("signal", ["mitdb/100", pytest.param("simulated", marks=pytest.mark.long)])
 def test_cycles_ram_and_flash(board, signal):
     source = () if signal == "simulated" else ("--record", record_path(signal))
     stages = budget(board, "--seconds", 30, *source)

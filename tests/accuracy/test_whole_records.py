@@ -21,17 +21,24 @@ def test_run_shows_the_noisy_minutes(tmp_path):
     assert noisy >= 2 * clean
 
 
-@pytest.mark.parametrize("name", ["mitdb/203", "exercise/s4_run", "treadmill/run01_type1"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        pytest.param("mitdb/203", marks=pytest.mark.long),
+        "exercise/s4_run",
+        "treadmill/run01_type1",
+        "scg/cp07",
+    ],
+)
 def test_no_bit_differs_on_the_host(name):
     done = ambula("verify", "--record", record_path(name), "--json")
     assert json.loads(done.stdout)["passed"] >= 6
     assert done.returncode == 0, done.stdout
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("board", LARGE_BOARDS)
-@pytest.mark.parametrize(
-    "name", ["chest-motion/r08_walking", pytest.param("nstdb/118e06", marks=pytest.mark.long)]
-)
+@pytest.mark.parametrize("name", ["chest-motion/r08_walking", "nstdb/118e06", "scg/cp07"])
 def test_no_bit_differs_on_a_board(board, name):
     done = ambula("verify", "--board", board, "--record", record_path(name), "--json")
     report = json.loads(done.stdout)

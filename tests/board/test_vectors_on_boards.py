@@ -5,7 +5,7 @@ from support.boards import LARGE_BOARDS, firmware_for, shipped_vectors
 
 
 @pytest.mark.parametrize("board", LARGE_BOARDS)
-@pytest.mark.parametrize("kernels", ["tuned", "portable"])
+@pytest.mark.parametrize("kernels", ["tuned", pytest.param("portable", marks=pytest.mark.long)])
 def test_every_vector_passes(board, kernels):
     with firmware_for(board, portable=kernels == "portable") as firmware:
         verdict = verify_board(list(shipped_vectors().values()), firmware)

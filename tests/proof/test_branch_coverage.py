@@ -5,6 +5,8 @@ import subprocess
 from collections import Counter
 from pathlib import Path
 
+import pytest
+
 from ambula import resources
 from ambula.target.boards import load_board
 from ambula.target.firmware import Firmware
@@ -47,6 +49,7 @@ def test_the_count_of_branches_notices_a_missing_case(tmp_path):
     assert 0 < sum(where.startswith("frontend.c") and "branch" in where for where in missed) <= 4
 
 
+@pytest.mark.long
 def test_the_sanitizers_find_nothing(tmp_path):
     replay_on_host(
         tmp_path,
