@@ -120,9 +120,10 @@ def impact_config(
 
 
 def checked_ecg(ecg_mv: ArrayLike, fs_hz: int) -> Bridged:
-    ecg = bridge(arguments.one_channel("ecg_mv", ecg_mv))
+    values = arguments.one_channel("ecg_mv", ecg_mv)
+    ecg = bridge(values)
     check_ecg_range(ecg.largest)
-    _warn_of_wrong_unit(ecg.samples[:], fs_hz)
+    _warn_of_wrong_unit(values, fs_hz)
     return ecg
 
 
@@ -134,9 +135,11 @@ def prepare_ecg(ecg_mv: ArrayLike, fs_hz: int) -> tuple[Floats, Flags]:
 def _warn_of_wrong_unit(ecg_mv: Floats, fs_hz: int) -> None:
     width = _UNIT_CHECK_S * fs_hz
     pieces = ecg_mv[: len(ecg_mv) // width * width].reshape(-1, width)
+    pieces = pieces[:: 1 + len(pieces) // 16]
+    pieces = pieces[np.isfinite(pieces).all(axis=1)]
     if not len(pieces):
         return
-    swing_mv = np.median(np.ptp(pieces[:: 1 + len(pieces) // 16], axis=1))
+    swing_mv = np.median(np.ptp(pieces, axis=1))
     if swing_mv > _RANGE_MV or 0 < swing_mv < 0.02:
         likely = "µV or ADC counts" if swing_mv > _RANGE_MV else "volts"
         message = f"the ECG typically swings {swing_mv:.3g} mV: is it in {likely} rather than mV?"

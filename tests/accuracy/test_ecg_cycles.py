@@ -4,7 +4,6 @@ import json
 
 import pytest
 
-from support.boards import LARGE_BOARDS
 from support.command import ambula
 from support.recordings import record_path
 
@@ -20,7 +19,9 @@ def budget(board, *options):
     return json.loads(done.stdout)["stages"]
 
 
-@pytest.mark.parametrize("board", LARGE_BOARDS)
+@pytest.mark.parametrize(
+    "board", ["atmega1284p", pytest.param("msp430f6638", marks=pytest.mark.long)]
+)
 @pytest.mark.parametrize("signal", ["mitdb/100", pytest.param("simulated", marks=pytest.mark.long)])
 def test_cycles_ram_and_flash(board, signal):
     source = () if signal == "simulated" else ("--record", record_path(signal))

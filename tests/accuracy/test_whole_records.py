@@ -24,8 +24,7 @@ def test_run_shows_the_noisy_minutes(tmp_path):
 @pytest.mark.parametrize(
     "name",
     [
-        pytest.param("mitdb/203", marks=pytest.mark.long),
-        "exercise/s4_run",
+        *(pytest.param(name, marks=pytest.mark.long) for name in ("mitdb/203", "exercise/s4_run")),
         "treadmill/run01_type1",
         "scg/cp07",
     ],

@@ -7,13 +7,19 @@ from ambula.target.boards import load_board
 from ambula.target.firmware import Firmware
 from ambula.target.toolchains import TOOLCHAINS
 from ambula.target.tools import MissingToolError, run_tool
-from support.boards import LARGE_BOARDS, shipped_vectors
+from support.boards import shipped_vectors
 
 STRICT = ["-std=c99", "-Wall", "-Wextra", "-Wconversion", "-Wshadow", "-Wvla", "-Werror"]
 INCLUDE = f"-I{resources.CSRC / 'include'}"
 
 
-@pytest.mark.parametrize("name", ["host", *LARGE_BOARDS])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "atmega1284p",
+        *(pytest.param(name, marks=pytest.mark.long) for name in ("host", "msp430f6638")),
+    ],
+)
 def test_no_warnings_and_no_variables(name, tmp_path):
     board = load_board(name)
     try:

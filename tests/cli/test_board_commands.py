@@ -17,6 +17,7 @@ def test_verify_exits_1_on_a_mismatch(tmp_path):
     assert (done.returncode, report["passed"], report["failed"]) == (1, 1, 1)
 
 
+@pytest.mark.long
 def test_vectors_can_be_made_listed_and_checked_elsewhere(tmp_path):
     assert ambula("vectors", "check", tmp_path).returncode == 1
     assert ambula("vectors", "make", tmp_path).returncode == 0

@@ -63,6 +63,7 @@ def verify_serial(name, vectors, timeout_s=60, on_done=lambda: None):
         return verify_port(vectors, link, "the board", timeout_s, on_done)
 
 
+@pytest.mark.long
 def test_a_small_part_passes_what_fits_and_says_what_does_not(board):
     stages = "activity,ectopic,impact_covariance"
     with board("atmega328p", stages.split(",")) as (name, _):

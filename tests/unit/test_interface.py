@@ -1,6 +1,8 @@
 """What the public functions promise about their arguments and results."""
 
 import dataclasses
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -126,3 +128,18 @@ def test_the_streaming_classes_step_by_step_give_what_the_functions_do(engine):
 def test_the_streaming_classes_refuse_what_c_would_misread(call, cause):
     with pytest.raises(InputError, match=cause):
         call()
+
+
+def test_an_ecg_that_is_mostly_missing_is_not_taken_for_volts():
+    ecg_mv = simulate_ecg(60, 250).ecg_mv
+    ecg_mv[2500:-100] = np.nan
+    assert len(ambula.detect_beats(ecg_mv, 250)) >= 11
+
+
+def test_the_public_names_are_listed_and_load_on_first_use():
+    script = (
+        "import sys, ambula; assert 'numpy' not in sys.modules; from ambula import *; "
+        "assert set(ambula.__all__) <= set(dir(ambula)) & set(dir()); "
+        "assert callable(track_pep) and not hasattr(ambula, 'nothing')"
+    )
+    subprocess.run([sys.executable, "-c", script], check=True)
