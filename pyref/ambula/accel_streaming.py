@@ -72,6 +72,8 @@ class ActivityClassifier:
         self._stream = CheckedStream(ACTIVITY, engine, model=model_table(model))
 
     def step(self, window: AccelWindow) -> str | None:
+        if not isinstance(window, AccelWindow):
+            raise InputError(f"window must be an AccelWindow, not {type(window).__name__}")
         found = self._stream.run([window.features], [window.gravity_q14], [window.norm_mg])
         return next((LABELS[label] for label in found["label"]), None)
 

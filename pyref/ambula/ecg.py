@@ -94,14 +94,12 @@ def impact(
     return Impact(r, *impact_in_blocks(ecg, fs_hz, r, method, config, forgetting, engine))
 
 
-def ecg_rate_hz(fs: float) -> int:
+def ecg_rate_hz(fs: float, name: str = "the ECG's rate") -> int:
     """The whole rate that the coefficients follow from."""
     # A rate worked out from timestamps may miss a limit by a hair.
     if isinstance(fs, float) and stages.ECG_MIN_HZ - 0.5 < fs < stages.ECG_MAX_HZ + 0.5:
         return round(fs)
-    return round(
-        arguments.number("the ECG's rate", fs, stages.ECG_MIN_HZ, stages.ECG_MAX_HZ, " Hz")
-    )
+    return round(arguments.number(name, fs, stages.ECG_MIN_HZ, stages.ECG_MAX_HZ, " Hz"))
 
 
 def impact_config(

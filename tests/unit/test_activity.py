@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from ambula import AccelWindower, ActivityClassifier, classify_activity
+from ambula import AccelWindower, ActivityClassifier, InputError, classify_activity
 from ambula.study.simulate_accel import simulate_accel, simulate_routine
 
 STILL = ("still", 6)
@@ -126,3 +126,8 @@ def test_the_streaming_classes_agree_with_the_function_at_any_scale(counts_per_g
     assert labels[:4] == [None] * 4
     agree = np.mean(classify_activity(accel_g, 50).label[: len(labels) - 4] == labels[4:])
     assert agree >= (1 if counts_per_g == 2048 else 0.95)
+
+
+def test_the_classifier_refuses_a_step_that_gave_no_window():
+    with pytest.raises(InputError, match="must be an AccelWindow, not NoneType"):
+        ActivityClassifier().step(AccelWindower(1000).step([1000, 0, 0]))

@@ -82,6 +82,7 @@ def test_a_brisker_walk_needs_more_beats():
     ("call", "message"),
     [
         (lambda: ambula.scg_energy([0.0] * 9, 250), "at least 1 s"),
+        (lambda: ambula.scg_energy([0.0] * 99, 10), "the SCG's rate"),
         (lambda: ambula.scg_ensembles(np.zeros(999), np.zeros(999), 250), "no beat"),
         (lambda: ambula.icg_b_points([0, 0], [0], 250), "sampled together"),
         (lambda: ambula.compare_pep([1, 2], [1, 2, 3]), "has 2 values"),

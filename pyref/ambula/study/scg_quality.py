@@ -36,7 +36,8 @@ def scg_energy(scg_g: ArrayLike, fs: float) -> float:
     """The mean square from 0.8 to 35 Hz in g², over the samples that are not missing."""
     from ..ideal.scg_band import published_band
 
-    fs_hz, (values, missing) = ecg_rate_hz(fs), prepare_scg(arguments.one_channel("scg_g", scg_g))
+    fs_hz = ecg_rate_hz(fs, "the SCG's rate")
+    values, missing = prepare_scg(arguments.one_channel("scg_g", scg_g))
     if np.count_nonzero(~missing) < fs_hz:
         raise InputError("the energy needs at least 1 s of SCG")
     ticks = published_band(values, fs_hz)
