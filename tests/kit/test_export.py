@@ -78,6 +78,12 @@ def test_cpp_can_call_it_and_compile_it(language, everything, tmp_path):
     run_tool(tmp_path / "main")
 
 
+def test_it_compiles_in_the_default_cpp_of_avr(everything):
+    need_tools("avr-g++")
+    flags = ["-mmcu=atmega1284p", "-Wall", "-Wextra", "-Werror", "-fsyntax-only"]
+    run_tool("avr-g++", *flags, "-x", "c++", everything / "ambula.c")
+
+
 @pytest.mark.long
 def test_the_exported_files_pass_every_vector(everything):
     make(everything, "host-port")

@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from ambula import ActivityModel, InputError, MovementModel
+from ambula import ActivityModel, InputError, MovementModel, ToolError
 from ambula.activity_model import model_table
 from ambula.cli import main
 from ambula.study.simulate_movement import simulated_model
@@ -15,6 +15,7 @@ from ambula.target.kit.folder import RECORD
 from ambula.target.kit.sizing import estimated_ram_bytes
 from ambula.target.tools import run_tool
 from support.exports import EXAMPLES, make, plan_for
+from support.ports import need_tools
 
 AVR = 'format = 1\ntoolchain = "avr"\nmcu = "atmega644p"\nclock_mhz = 8\n'
 SIZES = "ram_bytes = 4096\nflash_bytes = 65536\n"
@@ -67,6 +68,40 @@ def test_the_default_choice_fits_at_any_rate(board, fs_hz):
 def test_the_default_choices_are_the_boards_own():
     for board in EXAMPLES:
         assert plan_for(board).choice.stages == load_board(board).stages
+
+
+@pytest.mark.parametrize(("board", "fs_hz"), [("msp430f6638", 1000), ("atmega328p", 250)])
+def test_the_default_choice_makes_room_for_a_model(board, fs_hz, export):
+    status, out, _ = export("--fs", fs_hz, "--activity-model", "published", board=board)
+    assert status == 0
+    assert re.search("in the monitor: .*qrs.*activity", out)
+
+
+def test_advice_that_drops_a_stage_drops_its_model(export, tmp_path):
+    simulated_model("ambula", 64, 2).save(tmp_path / "m.json")
+    status, _, err = export(
+        "--fs", 1000, "--movement-model", tmp_path / "m.json", board="atmega328p"
+    )
+    assert status == 2
+    assert err.endswith("try --stages qrs without --movement-model\n")
+
+
+def test_it_says_why_a_stage_is_left_out(export):
+    assert "the rate is too low: pep" in export("--fs", 200, board="atmega1284p")[1]
+    assert "for want of RAM: impact_lowrank" in export("--fs", 500, board="atmega328p")[1]
+
+
+@pytest.mark.filterwarnings("default::UserWarning")
+def test_a_rate_that_is_rounded_is_pointed_out(export):
+    assert "204.8 Hz becomes 205" in export("--fs", 204.8)[2]
+
+
+def test_a_baud_rate_that_the_clock_cannot_make_stops_the_build(export, tmp_path):
+    need_tools("avr-gcc")
+    export("--stages", "qrs", "--clock", 7.3728, board="atmega328p")
+    with pytest.raises(ToolError, match="misses BAUD"):
+        make(tmp_path / "out", "verify/uart_main.o")
+    make(tmp_path / "out", "verify/uart_main.o", "CPPFLAGS=-DBAUD=115200")
 
 
 def test_scales_and_models_reach_the_c_and_names_stay_inert(export, tmp_path):
@@ -218,6 +253,14 @@ def fit_of(command, board, words):
     fit = json.loads(out)["fit"]
     assert status == (not fit["fits"]) == bool(fit["advice"])
     return fit
+
+
+@pytest.mark.long
+def test_the_ram_that_is_short_is_the_difference_shown(command):
+    out = command("budget", "--board", "atmega328p", "--seconds", 6, "--stages", "lowrank")[1]
+    figures = re.search(r"RAM +(\d+) of (\d+) .* is (\d+) bytes", out.replace(",", ""), re.DOTALL)
+    used, present, short = map(int, figures.groups())
+    assert used - present == short
 
 
 @pytest.mark.long

@@ -137,11 +137,14 @@ def _fit_report(plan: "Plan", fit: "Fit") -> dict[str, Any]:
 
 
 def _print_fit(plan: "Plan", fit: "Fit") -> None:
+    from ..target.fit import UNMEASURED_STACK_BYTES
+
     board, unknown = plan.board, "not measured"
     print("\nTogether, as `ambula export` writes them, with its self-test and example")
     print(f"{choice.describe(plan)}\n")
-    stack = unknown if fit.stack_bytes is None else f"{fit.stack_bytes:,}"
-    used = f"{fit.ram_bytes + (fit.stack_bytes or 0):,} of {board.ram_bytes:,} B"
+    stack_bytes = fit.stack_bytes or UNMEASURED_STACK_BYTES
+    stack = f"{stack_bytes:,}" if fit.stack_bytes else f"{unknown}, taken as {stack_bytes}"
+    used = f"{fit.ram_bytes + stack_bytes:,} of {board.ram_bytes:,} B"
     print(f"RAM    {used} (variables {fit.ram_bytes:,}, stack {stack})")
     print(f"flash  {fit.flash_bytes:,} of {board.flash_bytes:,} B")
     print(f"CPU    {unknown if fit.cpu_percent is None else f'{fit.cpu_percent:.1f} %'}")

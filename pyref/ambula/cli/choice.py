@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 _USUAL_CLOCK_MHZ = 8
 
-Clock = Annotated[float | None, typer.Option(metavar="MHZ", help="Default: the board's, 8.")]
+Clock = Annotated[float | None, typer.Option(metavar="MHZ", help="Default: the board's, or 8.")]
 Length = Annotated[
     int | None, typer.Option(metavar="N", help="Points in a beat's frame. Usually 64.")
 ]
@@ -83,7 +83,7 @@ def plan_of(
     from ..activity_model import ActivityModel, model_table
     from ..movement_model import MovementModel
     from ..target.kit.plan import Choice, make_plan, stage_names
-    from ..target.kit.sizing import default_plan
+    from ..target.kit.sizing import default_plan, idle_model_flags
 
     names = () if stages is None or stages.strip().lower() == "default" else stage_names(stages)
     table = b""
@@ -91,17 +91,14 @@ def plan_of(
         shipped = activity_model in ("default", "published")
         table = model_table(activity_model if shipped else ActivityModel.load(activity_model))
     model = MovementModel.load(movement_model) if movement_model else None
-    for given, flag, takers in (
-        (table, "--activity-model", {"activity"}),
-        (model, "--movement-model", {"movement", "clean_published"}),
-    ):
-        if given and names and not takers & {*names}:
-            raise InputError(f"no chosen stage takes {flag}: add {max(takers)} to --stages")
     if stand_in_model and not model and {"movement", "clean_published"} & {*names}:
         from ..study.simulate_movement import simulated_model
 
         model = simulated_model("ambula", settings.get("length"))
     choice = Choice(names, fs_hz, clock_mhz, settings, table, model, framework_bytes)
+    if names and (idle := idle_model_flags(choice)):
+        flags, takers = " or ".join(idle), ",".join(idle.values())
+        raise InputError(f"no chosen stage takes {flags}: add {takers} to --stages")
     plan = make_plan(board, choice) if names else default_plan(board, choice)
     if unread := [name for name in settings if not plan.reads(name)]:
         warnings.warn(f"no chosen stage takes {', '.join(unread)}", stacklevel=1)

@@ -34,7 +34,9 @@ def export(
     out: Annotated[Path, typer.Option(metavar="DIR", help="Where to write.")],
     stages: Annotated[
         str | None,
-        typer.Option(metavar="A,B", help="Default: the board's own, at sizes that fit it."),
+        typer.Option(
+            metavar="A,B", help="Such as qrs,waves. Default: the board's own, at sizes that fit it."
+        ),
     ] = None,
     layout: Annotated[
         str, typer.Option(metavar="L", help="make, cmake, arduino or platformio.")
@@ -62,6 +64,7 @@ def export(
     from ..target.boards import load_board
     from ..target.kit.folder import write_export
     from ..target.kit.layouts import export_files, framework_bytes
+    from ..target.kit.sizing import takes_rate
 
     chosen, fs_hz = load_board(board), ecg_rate_hz(fs)
     settings = choice.settings_of(
@@ -80,12 +83,15 @@ def export(
     models, taken_bytes = (activity_model, movement_model), framework_bytes(layout)
     plan = choice.plan_of(chosen, stages, fs_hz, clock_mhz, settings, *models, False, taken_bytes)
     _check_room(plan)
+    if fs_hz != fs:
+        warnings.warn(f"the stages take a whole rate: {fs:g} Hz becomes {fs_hz}", stacklevel=1)
     outcome = write_export(export_files(plan, layout), out)
 
     print(f"{chosen.name} at {fs_hz} Hz\n{choice.describe(plan)}")
-    left_out = [name for name in chosen.stages if name not in plan.choice.stages]
-    if left_out and not stages:
-        print(f"left out, for this rate or for want of RAM: {', '.join(left_out)}")
+    for name in () if stages else chosen.stages:
+        if name not in plan.choice.stages:
+            why = "for want of RAM" if takes_rate(name, fs_hz) else "since the rate is too low"
+            print(f"left out, {why}: {name}")
     for name in ("counts_per_mv", "counts_per_g", "scg_counts_per_g"):
         if plan.monitor[name] and name not in settings:
             print(f"assumed: --{name.replace('_', '-')} {plan.monitor[name]}")

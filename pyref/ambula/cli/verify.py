@@ -30,7 +30,9 @@ def verify(
     reading: ReadOptions,
     board: Annotated[
         str | None,
-        typer.Option(metavar="B", help=f"{BOARD_HELP}, or host. Default: the cffi module."),
+        typer.Option(
+            metavar="B", help=f"{BOARD_HELP}, host, or a folder. Default: the cffi module."
+        ),
     ] = None,
     command: Annotated[
         str | None,

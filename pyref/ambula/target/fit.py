@@ -29,7 +29,7 @@ from .workload import Workload
 # Added to what is measured of push and poll. Tests hold the running examples to the results.
 _INTERRUPT_CYCLES = 200  # to enter and leave it, and for the drivers
 _CALLERS_STACK_BYTES = 128  # the interrupt and the main loop
-_UNMEASURED_STACK_BYTES = 384
+UNMEASURED_STACK_BYTES = 384
 _MOST_CPU_PERCENT = 90  # above it, the queue drains too slowly to be trusted
 _QUEUES = {"queue_samples": "--queue ", "accel_queue_samples": "--set accel_queue_samples="}
 
@@ -152,7 +152,7 @@ def _load(
 
 
 def _ram_advice(plan: Plan, fit: Fit) -> Iterator[str]:
-    needed = fit.ram_bytes + (fit.stack_bytes or _UNMEASURED_STACK_BYTES)
+    needed = fit.ram_bytes + (fit.stack_bytes or UNMEASURED_STACK_BYTES)
     if needed > plan.board.ram_bytes:
         correction = needed - sizing.estimated_ram_bytes(plan)
         smaller = sizing.first_fitting(

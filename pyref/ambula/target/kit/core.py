@@ -19,6 +19,13 @@ from .start_up import start_up_header, start_up_source, tables_of
 
 _START_UP_HEADER, _START_UP_SOURCE = f"{PUBLIC}ambula/start_up.h", "src/start_up.c"
 _PROBED = (STAGES["arith"], STAGES["monitor"])
+_LIMITS = """/* In C++98, avr-g++'s default, <stdint.h> gives its macros only on request. */
+#if defined(__cplusplus) && !defined(__STDC_LIMIT_MACROS)
+#define __STDC_LIMIT_MACROS
+#endif
+#if defined(__cplusplus) && !defined(__STDC_CONSTANT_MACROS)
+#define __STDC_CONSTANT_MACROS
+#endif"""
 _SHARED_HELPERS = """/* The stages share inline helpers, and need not use them all. */
 #ifdef __clang__
 #pragma clang diagnostic ignored "-Wunused-function"
@@ -97,7 +104,7 @@ class Core:
     @property
     def source(self) -> str:
         note = f"/* Ambula {__version__}, written by `ambula export`. Do not edit. MIT licence. */"
-        return f'{note}\n#include "ambula.h"\n\n{_SHARED_HELPERS}\n{self._joined[1]}'
+        return f'{note}\n{_LIMITS}\n#include "ambula.h"\n\n{_SHARED_HELPERS}\n{self._joined[1]}'
 
     @property
     def device(self) -> str:

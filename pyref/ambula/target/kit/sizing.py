@@ -73,19 +73,24 @@ def first_fitting(
     return next((p for p in smaller if ram_bytes_of(p) <= plan.board.ram_bytes), None)
 
 
+def takes_rate(stage: str, fs_hz: int) -> bool:
+    return stage != "pep" or fs_hz >= TICK_HZ
+
+
 def default_plan(board: Board, choice: Choice) -> Plan:
-    """The board's own stages, as far as they take this rate and fit."""
-    stages = [s for s in board.stages if s != "pep" or choice.fs_hz >= TICK_HZ]
-    stages += ["movement"] if choice.movement_model else []
-    stages += ["activity"] if choice.activity_model else []
+    """Any stage whose model is given, and the board's own as far as they take this rate and fit."""
+    models = {"movement": choice.movement_model, "activity": choice.activity_model}
+    modelled = [name for name, model in models.items() if model]
+    stages = modelled + [name for name in board.stages if takes_rate(name, choice.fs_hz)]
     plan = make_plan(board, replace(choice, stages=tuple(dict.fromkeys(stages)) or ("qrs",)))
 
     def ram_bytes_of(candidate: Plan) -> int:
         return estimated_ram_bytes(candidate) + (0 if choice.framework_bytes else _SPARE_BYTES)
 
-    if ram_bytes_of(plan) <= board.ram_bytes or choice.movement_model or choice.activity_model:
-        return plan  # a stage whose model was given is not dropped
-    return first_fitting(plan, ram_bytes_of, keep_given=True) or plan
+    if ram_bytes_of(plan) <= board.ram_bytes:
+        return plan
+    smaller = first_fitting(plan, ram_bytes_of, keep_given=True)
+    return smaller if smaller and {*modelled} <= {*smaller.choice.stages} else plan
 
 
 def flags_between(plan: Plan, smaller: Plan) -> str:
@@ -100,4 +105,18 @@ def flags_between(plan: Plan, smaller: Plan) -> str:
         flags.append(f"--history {changed['history_samples'] / plan.choice.fs_hz:.3g}")
     if "queue_samples" in changed and "queue_samples" in plan.choice.settings:
         flags.append(f"--queue {changed['queue_samples']}")
+    if idle := idle_model_flags(smaller.choice):
+        flags.append(f"without {' and '.join(idle)}")
     return " ".join(flags)
+
+
+def idle_model_flags(choice: Choice) -> dict[str, str]:
+    """The flag of each model that is given but no stage takes, and the stage that would."""
+    return {
+        flag: takers[0]
+        for model, flag, takers in (
+            (choice.activity_model, "--activity-model", ["activity"]),
+            (choice.movement_model, "--movement-model", ["movement", "clean_published"]),
+        )
+        if model and not {*takers} & {*choice.stages}
+    }
