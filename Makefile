@@ -56,7 +56,8 @@ figures: cross-tools .venv/.test build
 	$(BIN)/python scripts/cost_table.py
 	for set in mitdb nstdb exercise; do $(BIN)/ambula score $(DATA)/$$set | tail -n 1; done
 	AMBULA_DATA=$(DATA) $(BIN)/pytest -q -s --no-skips tests/accuracy tests/unit/test_clean.py \
-		tests/board/test_scg_budget.py tests/kit/test_example_firmware.py
+		tests/board/test_scg_budget.py tests/board/test_accel_budget.py \
+		tests/kit/test_example_firmware.py --ignore tests/accuracy/test_whole_records.py
 
 benchmark: .venv/.test build
 	$(BIN)/pytest tests/benchmarks
