@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-NATIVE_INPUTS := build_ffi.py $(addprefix pyref/ambula/,activity_table.py movement_table.py c_adapter.py declaration.py) \
+NATIVE_INPUTS := build_ffi.py $(addprefix pyref/ambula/,activity_table.py movement_table.py c_adapter.py stage_calls.py declaration.py) \
 	$(wildcard pyref/ambula/stages/*.py pyref/ambula/native/*.[ch] csrc/*/*.[ch] csrc/include/ambula/*.h)
 C_FILES = $(shell find csrc boards pyref tests -name '*.[ch]')
 

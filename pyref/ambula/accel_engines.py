@@ -4,8 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .blockwise.running_stage import RunningStage
-from .engines import run_stage
+from .engines import RunningStage, run_stage
 from .series import Series, blocks, spans
 from .stages.accel import ACCEL, ACTIVITY, MOTION, WINDOW_SAMPLES
 from .trace import Floats, Ints

@@ -5,15 +5,8 @@ Both the cffi module and the board firmware drive a stage through this adapter. 
 """
 
 from .declaration import Config, Field, Stage, apply, words_of
+from .stage_calls import c_type, config_type, result_type
 
-_C_TYPES = {
-    "bool": "bool",
-    "u8": "uint8_t",
-    "i16": "int16_t",
-    "u16": "uint16_t",
-    "i32": "int32_t",
-    "u32": "uint32_t",
-}
 _MAX_INPUT_COUNT = 2048
 
 DIGEST_SOURCE = """
@@ -43,7 +36,7 @@ def adapter_source(stage: Stage, prefix: str, config: Config | None = None) -> s
 
     def member(field: Field) -> str:
         size = _MAX_INPUT_COUNT if config is None else field.column(config).count
-        return f"{_C_TYPES[field.type]} {field.name}{'' if field.count is None else f'[{size}]'};"
+        return f"{c_type(field.type)} {field.name}{'' if field.count is None else f'[{size}]'};"
 
     def each(field: Field, statement: str) -> str:
         if field.count is None:
@@ -51,7 +44,7 @@ def adapter_source(stage: Stage, prefix: str, config: Config | None = None) -> s
         return f"for (uint16_t i = 0; i < {count(field)}; i++) {{ {statement} }}"
 
     def get(field: Field) -> str:
-        value = f"({_C_TYPES[field.type]})port_get(link, {words_of(field.type)})"
+        value = f"({c_type(field.type)})port_get(link, {words_of(field.type)})"
         return each(field, f"io->{field.name}[i] = {value};")
 
     def put(field: Field, value: str) -> str:
@@ -70,7 +63,7 @@ def adapter_source(stage: Stage, prefix: str, config: Config | None = None) -> s
 typedef amb_{stage.name} {prefix}_state;
 typedef struct {{
     {" ".join(member(field) for field in stage.inputs)}
-    {stage.result_type or _C_TYPES[stage.outputs[0].type]} result;
+    {result_type(stage)} result;
 }} {prefix}_io;
 
 ADAPTER amb_status {prefix}_init({prefix}_state *state, const int32_t *settings, int16_t *memory)
@@ -113,7 +106,7 @@ def _init_body(stage: Stage, config: Config | None) -> str:
     for index, setting in enumerate(stage.settings):
         name = setting.name
         if setting.type != "table":
-            members.append(f".{name} = ({_C_TYPES[setting.type]})settings[{index}]")
+            members.append(f".{name} = ({c_type(setting.type)})settings[{index}]")
             continue
         members.append(f".{name} = {name}, .{name}_bytes = (uint16_t)settings[{index}]")
         if config is None:
@@ -122,9 +115,8 @@ def _init_body(stage: Stage, config: Config | None) -> str:
         else:
             content = ", ".join(map(str, config[name] or b"\0"))
             tables += f"static const uint8_t {name}[] AMB_FLASH = {{{content}}}; "
-    config_type = stage.config_type or f"amb_{stage.name}_config"
     return (
-        f"{tables}{config_type} config = {{{', '.join(members)}}}; (void)memory; "
+        f"{tables}{config_type(stage)} config = {{{', '.join(members)}}}; (void)memory; "
         f"return amb_{stage.name}_init(state, &config{words and f', memory, {words}'});"
     )
 

@@ -11,7 +11,7 @@ from . import arguments
 from .blockwise.ecg import beats_in_blocks
 from .blockwise.impact import impact_in_blocks
 from .ecg_engines import RulesName, check_ecg_range, detector_stage, engine_named, forgetting_q14
-from .engines import EngineName, check_config, check_engine
+from .engines import EngineName, check_engine, checked_config
 from .errors import InputError
 from .gaps import Bridged, bridge
 from .stages import STAGES
@@ -107,14 +107,12 @@ def impact_config(
 ) -> dict[str, int]:
     if method not in ("covariance", "lowrank"):
         raise InputError(f"method must be 'covariance' or 'lowrank', not {method!r}")
-    stage = STAGES[f"impact_{method}"]
-    config = stage.configure(
+    return checked_config(
+        STAGES[f"impact_{method}"],
         length=arguments.whole_number("length", length),
         components=arguments.whole_number("components", components),
         forgetting_q14=forgetting_q14(arguments.number("forgetting", forgetting, 0.5, 0.999)),
     )
-    check_config(stage, config)
-    return config
 
 
 def checked_ecg(ecg_mv: ArrayLike, fs_hz: int) -> Bridged:

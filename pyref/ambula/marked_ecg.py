@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .blockwise.running_stage import RunningStage
 from .ecg_engines import COUNTS_PER_MV, engine_named, to_counts
+from .engines import RunningStage
 from .frames import Frames, spans_of
 from .gaps import Gaps
 from .series import Series, buffered, small_spans

@@ -11,9 +11,9 @@ from .activity_model import ActivityModel, model_table
 from .activity_table import LABELS
 from .checked_stream import FixedEngine
 from .declaration import TYPE_RANGES
-from .engines import open_stream
+from .engines import checked_config, open_stream
 from .errors import InputError
-from .monitor_calls import checked_config, poll_rows, push_rows, stage_bits, with_ample_polls
+from .monitor_calls import poll_rows, push_rows, stage_bits, with_ample_polls
 from .movement_model import MovementModel
 from .stages import monitor as declared
 from .stages.monitor import MONITOR

@@ -1,11 +1,10 @@
 """From a choice of stages to the monitor's settings, and from signals to its calls."""
 
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 
-from .declaration import Config, Stage
+from .declaration import Config
 from .engines import open_stream
 from .errors import InputError
 from .stages import monitor as declared
@@ -23,14 +22,6 @@ def stage_bits(names: Iterable[str]) -> int:
             raise InputError(f"a monitor's stages are {', '.join(declared.BIT_OF)}, not {name!r}")
         bits |= declared.BIT_OF[name]
     return bits | declared.BEATS if bits & declared.ECG else bits
-
-
-def checked_config(stage: Stage, **given: Any) -> dict[str, Any]:
-    """Also refuses a value that init would take, but its C type cannot hold."""
-    config = stage.configure(**given)
-    if reason := stage.refusal(config)[1]:
-        raise InputError(reason)
-    return config
 
 
 def push_rows(fs_hz: int, ecg: Ints | None, scg: Ints | None, accel: Ints | None) -> Ints:

@@ -9,12 +9,12 @@ from numpy.typing import ArrayLike
 
 from .averages import Average
 from .engines import EngineName
+from .methods import MethodName
 from .scg_blocks import BlockAverager
 from .scg_engines import Follower
 from .scg_input import settings_of
 from .trace import Floats, Ints
 
-MethodName = Literal["ambula", "published"]
 SizedBy = Literal["motion", "time", "beats"]
 
 _NEAR_S = 2.5  # how far from a beat an answer holds

@@ -1,18 +1,18 @@
 """From millivolts and g to ensemble averages, and from those to PEP, in any engine."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from .averages import Average
-from .declaration import Stage
 from .ecg_engines import COUNTS_PER_MV, to_counts
-from .engines import open_stream
+from .engines import RunningStage, run_stage
+from .methods import method_number
 from .scg_input import COUNTS_PER_G, Settings, to_scg_counts
 from .stages import scg as stages
 from .stages.ecg import FRONTEND, NO_MARK, QRS
-from .trace import Flags, Floats, Ints, by_name, columns_of
+from .trace import Flags, Floats, Ints
 
 Q4, Q6, Q14 = 2**4, 2**6, 2**14
 Keep = Callable[[Ints], Flags]  # which of the beats at these samples of the block may be used
@@ -46,46 +46,34 @@ def flush_ticks(settings: Settings) -> int:
     return stages.TICK_HZ * max(longest_s, settings.ensemble["rest_s"])
 
 
-class _Running:
-    """A stage's stream, with outputs by name."""
-
-    def __init__(self, stage: Stage, engine: str, **settings: int) -> None:
-        config = stage.configure(**settings)
-        self._stream = open_stream(stage, config, engine)
-        self._outputs = columns_of(stage.outputs, config)
-
-    def __call__(self, *inputs: Any) -> dict[str, Ints]:
-        trace = self._stream.run(np.column_stack(inputs))
-        return {"step": trace.emitted_at, **by_name(self._outputs, trace.outputs)}
-
-
 class FixedAverager:
     """Takes any number of blocks."""
 
     def __init__(self, engine: str, fs_hz: int, settings: Settings) -> None:
-        rate_hz, method = band_rate_hz(fs_hz), stages.METHODS.index(settings.method)
+        rate_hz, method = band_rate_hz(fs_hz), method_number(settings.method)
         self._doubles, self._flush_ticks = rate_hz != fs_hz, flush_ticks(settings)
-        self._frontend = _Running(FRONTEND, engine, fs_hz=fs_hz, counts_per_mv=COUNTS_PER_MV)
-        self._qrs = _Running(QRS, engine, fs_hz=fs_hz)
-        self._band = _Running(
-            stages.SCG_BAND, engine, fs_hz=rate_hz, counts_per_g=COUNTS_PER_G, method=method
+        self._frontend = RunningStage(engine, FRONTEND, fs_hz=fs_hz, counts_per_mv=COUNTS_PER_MV)
+        self._qrs = RunningStage(engine, QRS, fs_hz=fs_hz)
+        self._band = RunningStage(
+            engine, stages.SCG_BAND, fs_hz=rate_hz, counts_per_g=COUNTS_PER_G, method=method
         )
-        self._ensemble = _Running(stages.ENSEMBLE, engine, **settings.ensemble)
+        self._ensemble = RunningStage(engine, stages.ENSEMBLE, **settings.ensemble)
         self._before: tuple[float, float] | None = None
-        self._ticks = 0
+        self._samples = 0
 
     def run(self, ecg_mv: Floats, scg_g: Floats, keep: Keep, last: bool) -> list[Average]:
-        ecg_uv = self._frontend(to_counts(ecg_mv))["ecg_uv"]
-        found = self._qrs(ecg_uv)
-        kept = keep(found["step"] - found["delay_samples"])
+        ecg_uv = self._frontend.feed(to_counts(ecg_mv))["ecg_uv"]
+        found = self._qrs.feed(ecg_uv)
+        steps, self._samples = found["step"] - self._samples, self._samples + len(ecg_uv)
+        kept = keep(steps - found["delay_samples"])
         marks = np.full(len(ecg_uv), NO_MARK)
-        marks[found["step"][kept]] = found["delay_samples"][kept]
+        marks[steps[kept]] = found["delay_samples"][kept]
         if self._doubles:
             ecg_before, scg_before = self._before or (ecg_uv[0], scg_g[0])
             self._before = ecg_uv[-1], scg_g[-1]
             ecg_uv = np.rint(doubled(ecg_uv.astype(float), ecg_before)).astype(np.int64)
             scg_g, marks = doubled(scg_g, scg_before), doubled_marks(marks)
-        ticks = self._band(ecg_uv, to_scg_counts(scg_g), marks)
+        ticks = self._band.feed(ecg_uv, to_scg_counts(scg_g), marks)
         averages = self._average(ticks["ecg_uv"], ticks["scg_g_q14"], ticks["mark_ticks"])
         if last:
             silence = np.zeros(self._flush_ticks, np.int64)
@@ -93,15 +81,13 @@ class FixedAverager:
         return averages
 
     def _average(self, *ticks: Ints) -> list[Average]:
-        found = self._ensemble(*ticks)
-        now = self._ticks + found["step"]
-        self._ticks += len(ticks[0])
+        found = self._ensemble.feed(*ticks)
         columns = (
             found["points_g_q14"] / Q14,
             found["rest"] == 1,
             found["beats"],
             found["clarity_q4"] / Q4,
-            *(now - found[f"{name}_ticks"] for name in ("first", "centre", "last")),
+            *(found["step"] - found[f"{name}_ticks"] for name in ("first", "centre", "last")),
         )
         return list(map(Average, *columns))
 
@@ -145,7 +131,7 @@ def _to_q14(points_g: Floats) -> Ints:
 def first_modes(engine: str, points_g: Floats) -> Floats:
     """Of each row."""
     if engine != "ideal":
-        return _Running(stages.EMD, engine)(_to_q14(points_g))["points_g_q14"] / Q14
+        return run_stage(engine, stages.EMD, _to_q14(points_g))["points_g_q14"] / Q14
     from .ideal.emd import emd
 
     max_sifts = stages.EMD.configure()["max_sifts"]
@@ -162,7 +148,7 @@ class Follower:
 
             self._ideal = Pep(method)
         else:
-            self._fixed = _Running(stages.PEP, engine, method=stages.METHODS.index(method))
+            self._fixed = RunningStage(engine, stages.PEP, method=method_number(method))
 
     def run(self, averages: list[Average]) -> list[Reading]:
         points_g = np.reshape([average.points_g for average in averages], (-1, stages.FRAME_POINTS))
@@ -172,7 +158,7 @@ class Follower:
             points_g[~rest] = first_modes(self._engine, points_g[~rest])
         if self._engine == "ideal":
             return list(map(self._ideal_step, points_g, rest, clarity))
-        found = self._fixed(_to_q14(points_g), rest, np.rint(clarity * Q4).astype(np.int64))
+        found = self._fixed.feed(_to_q14(points_g), rest, np.rint(clarity * Q4).astype(np.int64))
         pep_ms, change_ms = (
             np.where(found["sure"], found[name] / Q6, np.nan)
             for name in ("pep_ms_q6", "change_ms_q6")

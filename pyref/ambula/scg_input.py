@@ -2,14 +2,15 @@
 
 import warnings
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import arguments
-from .engines import check_config
+from .engines import checked_config
 from .errors import InputError
+from .gaps import bridge
+from .methods import method_number
 from .stages import scg as stages
 from .trace import Flags, Floats, Ints
 
@@ -27,30 +28,24 @@ class Settings:
     ensemble: dict[str, int]  # the stage's configuration
 
 
-def choice(name: str, value: Any, options: tuple[str, ...]) -> int:
-    if not isinstance(value, str) or value not in options:
-        raise InputError(f"{name} must be one of {', '.join(map(repr, options))}, not {value!r}")
-    return options.index(value)
-
-
 def ensemble_config(
     rest_s: float, by: str, size: int | None, overlap: float | None
 ) -> dict[str, int]:
     rest = arguments.number("rest_s", rest_s, stages.MIN_REST_S, stages.MAX_REST_S)
-    given = {"rest_s": int(rest), "by": choice("by", by, stages.SIZED_BY)}
+    if not isinstance(by, str) or by not in stages.SIZED_BY:
+        raise InputError(f"by must be one of {', '.join(map(repr, stages.SIZED_BY))}, not {by!r}")
+    given = {"rest_s": int(rest), "by": stages.SIZED_BY.index(by)}
     if size is not None:
         given["size"] = arguments.whole_number("size", size)
     if overlap is not None:
         given["overlap_percent"] = round(100 * arguments.number("overlap", overlap, 0, 0.5))
-    config = stages.ENSEMBLE.configure(**given)
-    check_config(stages.ENSEMBLE, config)
-    return config
+    return checked_config(stages.ENSEMBLE, **given)
 
 
 def settings_of(
     rest_s: float, method: str, by: str | None, size: int | None, overlap: float | None
 ) -> Settings:
-    choice("method", method, stages.METHODS)
+    method_number(method)
     if by is None:
         by = "time" if method == "published" else "motion"
     return Settings(method, by, ensemble_config(rest_s, by, size, overlap))
@@ -66,19 +61,9 @@ def paired(ecg_mv: ArrayLike, other: ArrayLike, name: str = "scg_g") -> tuple[Fl
     return ecg, values
 
 
-def bridged(values: Floats) -> tuple[Floats, Flags]:
-    """With straight lines across the gaps, and where those are."""
-    missing = ~np.isfinite(values)
-    if missing.all():
-        return np.zeros(len(values)), missing
-    if missing.any():
-        values = np.interp(np.arange(len(values)), np.flatnonzero(~missing), values[~missing])
-    return values, missing
-
-
 def prepare_scg(scg_g: Floats) -> tuple[Floats, Flags]:
     """Bridged, and within the range of the fixed-point engines."""
-    values, missing = bridged(scg_g)
+    values, missing = bridge(scg_g).as_arrays()
     beyond = np.count_nonzero(abs(values) > RANGE_G)
     if 2 * beyond > len(values):
         raise InputError(

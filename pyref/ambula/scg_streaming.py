@@ -7,8 +7,9 @@ from numpy.typing import ArrayLike
 
 from . import arguments
 from .checked_stream import CheckedStream, FixedEngine
-from .scg import MethodName, SizedBy
-from .scg_input import choice, ensemble_config
+from .methods import MethodName, method_number
+from .scg import SizedBy
+from .scg_input import ensemble_config
 from .stages import scg as stages
 from .stages.ecg import NO_MARK
 from .trace import Ints
@@ -82,7 +83,7 @@ class ScgBandFilter:
         *,
         engine: FixedEngine = "c",
     ) -> None:
-        code = choice("method", method, stages.METHODS)
+        code = method_number(method)
         self._stream = CheckedStream(
             stages.SCG_BAND, engine, fs_hz=fs_hz, counts_per_g=counts_per_g, method=code
         )
@@ -141,7 +142,7 @@ class PepTracker:
     """An average's members in, PEP out. For "published", pass first modes once the rest is over."""
 
     def __init__(self, method: MethodName = "ambula", *, engine: FixedEngine = "c") -> None:
-        code = choice("method", method, stages.METHODS)
+        code = method_number(method)
         self._stream = CheckedStream(stages.PEP, engine, method=code)
 
     def step(self, points_g_q14: ArrayLike, rest: bool, clarity_q4: int) -> PepReading:

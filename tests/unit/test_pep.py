@@ -178,7 +178,7 @@ def test_short_records(engine):
         ({"scg_g": np.zeros((500, 3))}, "one-dimensional"),
         ({"scg_g": np.full(500, 9.8)}, "m/s², mg or ADC counts"),
         ({"rest_s": 0}, "rest_s must be from 5 to 1800"),
-        ({"method": "best"}, "method must be one of"),
+        ({"method": "best"}, "method must be 'ambula' or 'published'"),
         ({"by": 3}, "by must be one of"),
         ({"size": 1}, "size must be from 2 to 240"),
         ({"overlap": 25}, "overlap must be from 0 to 0.5"),

@@ -4,12 +4,12 @@ import numpy as np
 
 from ..declaration import Stage
 from ..ecg_engines import COUNTS_PER_MV, check_ecg_range, engine_named
+from ..engines import RunningStage
 from ..gaps import Bridged
 from ..marked_ecg import microvolts
 from ..series import Series, spans
 from ..stages.ecg import QRS
 from ..trace import Flags, Floats, Ints
-from .running_stage import RunningStage
 
 _FLUSH_S = 2.5  # the detector may need this much signal after a beat to report it
 _FLAT_S, _EDGE_S = 2, 0.025

@@ -6,12 +6,12 @@ import numpy as np
 
 from ..declaration import Config
 from ..ecg_engines import engine_named
+from ..engines import RunningStage
 from ..frames import spans_of
 from ..gaps import Bridged
 from ..marked_ecg import framed_beats, microvolts, whole_frames
 from ..stages import STAGES
 from ..trace import Flags, Floats, Ints
-from .running_stage import RunningStage
 
 _Q6 = 64
 

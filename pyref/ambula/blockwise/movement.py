@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..engines import RunningStage
 from ..frames import spans_of
 from ..gaps import Bridged, Gaps
 from ..marked_ecg import (
@@ -21,7 +22,6 @@ from ..movement_class import MovementClass, to_table
 from ..series import Series, buffered, in_order
 from ..stages.movement import CLEAN, CLEAN_PUBLISHED, FULL_STRENGTH_Q14, MOVEMENT
 from ..trace import Flags, Floats, Ints
-from .running_stage import RunningStage
 
 _OFFSET_S = 2
 

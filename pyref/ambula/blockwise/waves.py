@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from ..engines import RunningStage
 from ..gaps import Bridged
 from ..marked_ecg import Microvolts, marked, microvolts
 from ..stages.waves import WAVES
 from ..trace import Ints
-from .running_stage import RunningStage
 
 _REHEARSAL_S = 10
 _PAUSE_S = 3  # longer than any interval that the stage takes for one

@@ -4,7 +4,7 @@ from math import isqrt
 
 import numpy as np
 
-from ..stages.scg import COMPLEX, LAST_AO_POINT, METHODS, R_POINT, REACH_POINTS, SURE_PERCENT
+from ..stages.scg import COMPLEX, LAST_AO_POINT, R_POINT, REACH_POINTS, SURE_PERCENT
 from ..trace import Ints
 from .arith import ONE_Q14, clamp, divide_toward_zero, round_shift, scale
 from .octaves import log2_q4
@@ -43,7 +43,7 @@ def _misfit_q4(match_q14: int) -> int:
 
 class Pep:
     def __init__(self, method: int) -> None:
-        self._published = METHODS[method] == "published"
+        self._published = bool(method)
         self._sign = 1
         self._resting: Ints = np.zeros(_WIDTH, np.int64)
         self._costs_q4 = {0: 0}  # for each change from rest, in ms_q6

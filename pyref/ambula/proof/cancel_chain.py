@@ -5,8 +5,8 @@ from ..cancel_input import AlignedAccel
 from ..ecg import ecg_rate_hz
 from ..stages.cancel import CANCEL
 from ..trace import Floats
+from .ecg_chain import detected
 from .vector import Vector, make_vector
-from .waves_chain import detected
 
 
 def cancel_chain(

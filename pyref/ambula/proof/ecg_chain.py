@@ -3,18 +3,24 @@
 import numpy as np
 
 from ..ecg import ecg_rate_hz, impact_config, prepare_ecg
-from ..ecg_engines import COUNTS_PER_MV, to_counts
-from ..engines import check_config
+from ..ecg_engines import COUNTS_PER_MV, Fixed, to_counts
+from ..engines import checked_config, run_stage
 from ..stages import ecg as stages
 from ..trace import Floats, Ints
 from .vector import Vector, make_vector
 
 
-def marks_from(qrs: Vector) -> Ints:
-    """The beat stage's second input."""
-    marks = np.full(len(qrs.inputs), stages.NO_MARK)
-    marks[qrs.expected.emitted_at] = qrs.outputs["delay_samples"]
+def _marks(samples: int, steps: Ints, delay_samples: Ints) -> Ints:
+    marks = np.full(samples, stages.NO_MARK)
+    marks[steps] = delay_samples
     return marks
+
+
+def detected(ecg_mv: Floats, fs_hz: int, engine: str = "exact") -> tuple[Ints, Ints]:
+    """The front end's output, and the marks as late as the detector gives them."""
+    ecg_uv = Fixed(engine).frontend(prepare_ecg(ecg_mv, fs_hz)[0], fs_hz)
+    found = run_stage(engine, stages.QRS, ecg_uv, fs_hz=fs_hz)
+    return ecg_uv, _marks(len(ecg_uv), found["step"], found["delay_samples"])
 
 
 def ecg_chain(
@@ -31,7 +37,7 @@ def ecg_chain(
     model = impact_config("lowrank", length, components, 0.95)
     del model["memory_words"]
     framing = {"fs_hz": fs_hz, "length": length, "history_samples": round(history_s * fs_hz)}
-    check_config(stages.BEAT, stages.BEAT.configure(**framing))
+    checked_config(stages.BEAT, **framing)
     counts = to_counts(prepare_ecg(ecg_mv, fs_hz)[0])
 
     front = make_vector(
@@ -40,7 +46,8 @@ def ecg_chain(
     ecg_uv = front.outputs["ecg_uv"]
     qrs = make_vector(stages.QRS, case, about, ecg_uv, fs_hz=fs_hz)
     classic = make_vector(stages.QRS_1985, case, about, ecg_uv, fs_hz=fs_hz)
-    beat = make_vector(stages.BEAT, case, about, ecg_uv, marks_from(qrs), **framing)
+    marks = _marks(len(ecg_uv), qrs.expected.emitted_at, qrs.outputs["delay_samples"])
+    beat = make_vector(stages.BEAT, case, about, ecg_uv, marks, **framing)
     frames = beat.outputs
     gate = make_vector(
         stages.ECTOPIC, case, about, frames["qrs_uv"], frames["rr_samples"], fs_hz=fs_hz

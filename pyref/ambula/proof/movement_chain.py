@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ..ecg import ecg_rate_hz, prepare_ecg
-from ..ecg_engines import Fixed
+from ..ecg import ecg_rate_hz
 from ..engines import run_stage
 from ..movement_table import frame_length
-from ..stages.ecg import BEAT, ECTOPIC, NO_MARK, QRS
+from ..stages.ecg import BEAT, ECTOPIC, NO_MARK
 from ..stages.movement import CLEAN, CLEAN_PUBLISHED, MOVEMENT
 from ..trace import Floats
+from .ecg_chain import detected
 from .vector import Vector, make_vector
 
 
@@ -24,12 +24,9 @@ def movement_chain(
     """The models are tables. The stages that lead up to these run in C, and get no vector here."""
     fs_hz = ecg_rate_hz(fs)
     line = {"fs_hz": fs_hz, "delay_samples": round(delay_s * fs_hz)}
-    ecg_uv = Fixed("c").frontend(prepare_ecg(ecg_mv, fs_hz)[0], fs_hz)
-    beats = run_stage("c", QRS, ecg_uv, fs_hz=fs_hz)
-    if not len(beats["step"]):
+    ecg_uv, marks = detected(ecg_mv, fs_hz, "c")
+    if (marks == NO_MARK).all():
         return []
-    marks = np.full(len(ecg_uv), NO_MARK)
-    marks[beats["step"]] = beats["delay_samples"]
     frames = run_stage("c", BEAT, ecg_uv, marks, fs_hz=fs_hz, length=frame_length(model))
     ectopic = run_stage("c", ECTOPIC, frames["qrs_uv"], frames["rr_samples"], fs_hz=fs_hz)[
         "ectopic"

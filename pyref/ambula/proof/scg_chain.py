@@ -2,14 +2,12 @@
 
 import numpy as np
 
-from ..ecg import ecg_rate_hz, prepare_ecg
-from ..ecg_engines import COUNTS_PER_MV, to_counts
-from ..engines import run_stage
+from ..ecg import ecg_rate_hz
 from ..scg_engines import band_rate_hz, doubled, doubled_marks
 from ..scg_input import COUNTS_PER_G, paired, prepare_scg, settings_of, to_scg_counts
 from ..stages import scg as stages
-from ..stages.ecg import FRONTEND, NO_MARK, QRS
 from ..trace import Floats
+from .ecg_chain import detected
 from .vector import Vector, make_vector
 
 
@@ -24,13 +22,7 @@ def scg_chain(
     if rest_s is None:
         rest_s = min(max(len(ecg_mv) / fs_hz / 3, stages.MIN_REST_S), 60)
     settings = settings_of(rest_s, "ambula", None, None, None)
-    counts, scg_g = to_counts(prepare_ecg(ecg_mv, fs_hz)[0]), prepare_scg(scg_g)[0]
-    ecg_uv = run_stage("exact", FRONTEND, counts, fs_hz=fs_hz, counts_per_mv=COUNTS_PER_MV)[
-        "ecg_uv"
-    ]
-    found = run_stage("exact", QRS, ecg_uv, fs_hz=fs_hz)
-    marks = np.full(len(ecg_uv), NO_MARK)
-    marks[found["step"]] = found["delay_samples"]
+    (ecg_uv, marks), scg_g = detected(ecg_mv, fs_hz), prepare_scg(scg_g)[0]
     if (rate_hz := band_rate_hz(fs_hz)) != fs_hz:
         ecg_uv = np.rint(doubled(ecg_uv.astype(float), 0)).astype(np.int64)
         scg_g, marks = doubled(scg_g, scg_g[0]), doubled_marks(marks)

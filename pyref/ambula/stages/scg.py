@@ -12,7 +12,6 @@ LAST_AO_POINT = R_POINT + 37  # 148 ms
 COMPLEX = slice(20, 84)  # from 32 ms before R to 220 ms after
 REACH_POINTS = 16
 SURE_PERCENT = 50
-METHODS = ("ambula", "published")
 SIZED_BY = ("motion", "time", "beats")
 # For each of SIZED_BY: clean beats' worth, seconds, beats.
 DEFAULT_SIZES = (6, 30, 16)
@@ -20,7 +19,7 @@ DEFAULT_OVERLAPS_PERCENT = (50, 0, 25)
 LONGEST_S = {"motion": 30, "beats": 240}  # an ensemble that has not filled by then ends anyway
 MIN_REST_S, MAX_REST_S = 5, 1800
 
-_METHOD = Setting("method", "u8", 0, len(METHODS) - 1, Status.BAD_METHOD, 0)
+_METHOD = Setting("method", "u8", 0, 1, Status.BAD_METHOD, 0)
 _TICK = (Field("ecg_uv", "i16"), Field("scg_g_q14", "i16"), Field("mark_ticks", "i16"))
 _POINTS = Field("points_g_q14", "i16", FRAME_POINTS)
 _AVERAGE = (_POINTS, Field("rest", "bool"), Field("clarity_q4", "u16"))

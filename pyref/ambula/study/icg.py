@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..ecg import detect_beats, ecg_rate_hz
-from ..scg import MethodName
-from ..scg_input import are_whole, bridged, choice, paired
-from ..stages.scg import METHODS, TICK_HZ
+from ..gaps import bridge
+from ..methods import MethodName, method_number
+from ..scg_input import are_whole, paired
+from ..stages.scg import TICK_HZ
 from ..trace import Floats, Ints
 
 _POINTS = 100  # 400 ms from R
@@ -38,9 +39,9 @@ def icg_b_points(
     """
     from ..ideal.scg_band import published_band
 
-    choice("method", method, METHODS)
+    method_number(method)
     fs_hz, (ecg, raw) = ecg_rate_hz(fs), paired(ecg_mv, dz_dt, "dz_dt")
-    sample, (values, missing) = detect_beats(ecg, fs), bridged(raw)
+    sample, (values, missing) = detect_beats(ecg, fs), bridge(raw).as_arrays()
     whole = are_whole(sample, values, missing, fs_hz)
     point, height = np.full((2, len(sample)), np.nan)
     if whole.any():

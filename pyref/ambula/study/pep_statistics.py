@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from .. import arguments
 from ..engines import EngineName
 from ..errors import InputError
-from ..scg import MethodName
+from ..methods import MethodName
 from ..scg_blocks import BlockAverager
 from ..scg_engines import Follower
 from ..scg_input import settings_of

@@ -3,13 +3,12 @@
 import textwrap
 from collections.abc import Iterator, Sequence
 
-from .. import resources
+from .. import resources, stage_calls
 from ..c_adapter import header_of
 from ..declaration import Field, Stage, apply
 from ..proof.store import load_vectors
 from ..proof.vector import Vector
-from . import stage_calls
-from .stage_calls import bytes_of, c_type
+from ..stage_calls import bytes_of, c_type
 
 
 def device_source(

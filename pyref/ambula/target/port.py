@@ -8,11 +8,11 @@ import numpy as np
 
 from ..declaration import TYPE_RANGES, Column, Config, Stage, Status, apply
 from ..proof.vector import Vector
+from ..stage_calls import bytes_of
 from ..trace import Ints, Trace, width_of
 from .firmware import DoesNotFit
 from .framing import Conversation
 from .links import PortFault
-from .stage_calls import bytes_of
 
 _INIT_RAN, _NO_ROOM, _NO_TABLE = b"\x00", b"\x01", b"\x02"
 

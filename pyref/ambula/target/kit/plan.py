@@ -7,8 +7,9 @@ from typing import Any
 from ... import arguments
 from ...activity_model import model_table
 from ...declaration import Config, Stage, apply
+from ...engines import checked_config
 from ...errors import InputError
-from ...monitor_calls import checked_config, stage_bits
+from ...monitor_calls import stage_bits
 from ...movement_model import MovementModel
 from ...stages import STAGES
 from ...stages import monitor as declared

@@ -6,6 +6,7 @@ from itertools import count, islice
 
 import numpy as np
 
+from ... import stage_calls
 from ...declaration import TYPE_RANGES, Config, Field, Stage
 from ...errors import InputError
 from ...exact import ExactStream
@@ -16,7 +17,6 @@ from ...stages.ecg import NO_MARK
 from ...stages.monitor import MONITOR
 from ...stages.scg import MIN_REST_S, TICK_HZ
 from ...trace import columns_of
-from .. import stage_calls
 
 _LONGEST_S = 30
 _MARK_EVERY, _MARK_DELAY = 150, 20

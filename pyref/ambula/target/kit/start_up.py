@@ -3,13 +3,12 @@
 from collections.abc import Iterator, Mapping
 from string import Template
 
-from ... import resources
+from ... import resources, stage_calls
 from ...c_adapter import header_of
 from ...declaration import Config, Stage
 from ...stages import STAGES
 from ...stages import monitor as declared
 from ...stages.monitor import MONITOR
-from .. import stage_calls
 from . import self_test
 from .plan import Plan
 

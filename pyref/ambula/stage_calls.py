@@ -1,10 +1,10 @@
-"""How C calls a stage whose configuration is not known until it runs.
+"""How C names a stage's types and calls it. The build imports this, so it needs no NumPy.
 
 The calls name the pointers `state`, `result` and `memory`, the struct `config`, the number
 `memory_words`, and each input as `in_<name>`.
 """
 
-from ..declaration import TYPE_RANGES, Config, Field, Stage, apply
+from .declaration import TYPE_RANGES, Config, Field, Stage, apply
 
 
 def bytes_of(type_name: str) -> int:
