@@ -165,6 +165,31 @@ def test_a_garbled_or_cut_first_line_keeps_its_place(read, line):
     np.testing.assert_array_equal(values, [np.nan, *COUNTS[1:]])
 
 
+def test_a_worded_first_sample_is_not_taken_for_a_title(read):
+    text = "ecg\n" + with_line(DUMP, 1, "about 523", 1)
+    with pytest.raises(InputError, match=r"line 2 holds 'about 523'.* --empty-rows"):
+        read(text, fs=250)
+    np.testing.assert_array_equal(
+        read(text, fs=250, empty_rows="gap").values, [np.nan, *COUNTS[1:]]
+    )
+    for title in ("Patient 523\n", "ecg\nPatient 12\n", "ecg\nfs 523\n"):
+        assert read(title + DUMP, fs=250).values.tolist() == COUNTS.tolist()
+
+
+@pytest.mark.parametrize("first", [0, 700, 1998])
+def test_two_joined_lines_are_a_gap_of_two(read, first):
+    joined = f"{COUNTS[first]:.0f}{COUNTS[first + 1]:.0f}"
+    with pytest.warns(UserWarning, match=f"sample {first + 1} is {joined}, two lines joined"):
+        values = read(with_line(DUMP, first + 1, joined, 2), fs=250).values
+    np.testing.assert_array_equal(values, [*COUNTS[:first], np.nan, np.nan, *COUNTS[first + 2 :]])
+
+
+@pytest.mark.parametrize(("line", "count"), [("30000", 30000), ("65480", -56)])
+def test_a_spike_or_an_unsigned_negative_is_no_join(read, line, count):
+    values = read(with_line(DUMP, 701, f"80\n{line}\n300", 3), fs=250).values
+    assert values[700:704].tolist() == [80, count, 300, COUNTS[703]]
+
+
 def test_a_cut_first_time_stamp_makes_no_gap(read):
     with pytest.warns(UserWarning, match="starts within a number"):
         ecg = read(each_row("52{ms:04},{mv}")[3:], time=0, time_unit="ms")

@@ -30,6 +30,7 @@ from .text_lines import chunks_of_lines, is_text
 
 _DAMAGED_SHARE, _DAMAGED_LINES = 0.02, 5  # more than both is no accident
 _LINES_COMPARED, _FEWEST_COMPARED = 500, 100
+_LEAST_JOINED = 50  # smaller counts, joined, cannot be told from a spike
 
 
 def open_text(path: Path, options: ReadOptions, cleanup: ExitStack) -> Source | None:
@@ -49,6 +50,17 @@ def open_text(path: Path, options: ReadOptions, cleanup: ExitStack) -> Source | 
         return [mapped(table, partial(np.take, indices=each, axis=1)) for each in places]
 
     return Source(path, layout.columns, load, (path,), is_table=True)
+
+
+def _is_join(before: float, value: float, after: float) -> bool:
+    """Whether its digits are those of two numbers, each near its neighbour."""
+    if any(0 < 2**bits - value < 16 * max(before, after) for bits in (16, 24, 32)):
+        return False  # a negative count, printed as unsigned
+    digits = f"{value:.0f}" if value.is_integer() else ""
+    return any(
+        0.5 < int(digits[:cut]) / before < 2 and after / 2 < int(digits[cut:]) < 2 * after
+        for cut in range(1, len(digits))
+    )
 
 
 class _Parser:
@@ -83,9 +95,9 @@ class _Parser:
                 lines = lines[:-1]
             skipped = self._layout.first_row if line_number == 1 else 0
             rows = self._at_once(lines[skipped:])
-            table.append(
-                self._one_by_one(lines[skipped:], line_number + skipped) if rows is None else rows
-            )
+            if rows is None:
+                rows = self._one_by_one(lines[skipped:], line_number + skipped)
+            table.append(self._joins_as_gaps(rows, len(table)) if self._width == 1 else rows)
             line_number += len(lines)
             earlier, lines = lines[-_LINES_COMPARED:], following or []
         if self._damaged > max(_DAMAGED_LINES, _DAMAGED_SHARE * len(table)):
@@ -135,6 +147,24 @@ class _Parser:
         fewer_decimals = min(decimals[:-1]) == max(decimals) > decimals[-1]
         leaps = len(cells[-1]) < len(before[-1]) and not steps[-1] <= steps[:-1].max()
         return fewer_decimals or leaps
+
+    def _joins_as_gaps(self, rows: Floats, earlier_rows: int) -> Floats:
+        """A serial line that loses a line end turns 512 and 514 into 512514."""
+        if len(rows) < 2:
+            return rows
+        values = np.pad(rows[:, 0], 1, "reflect")
+        before, own, after = values[:-2], values[1:-1], values[2:]
+        suspects = np.flatnonzero((before >= _LEAST_JOINED) & (own > _LEAST_JOINED * before))
+        joins = [at for at in suspects if _is_join(before[at], own[at], after[at])]
+        if not joins:
+            return rows
+        fault = f"sample {earlier_rows + joins[0] + 1} is {own[joins[0]]:.0f}, two lines joined"
+        self._damaged, self._first_damaged = (
+            self._damaged + len(joins),
+            self._first_damaged or fault,
+        )
+        rows[joins] = nan
+        return np.insert(rows, joins, nan, axis=0)
 
     def _at_once(self, lines: list[str]) -> Floats | None:
         """The fast way, for lines that are all plain rows of numbers."""

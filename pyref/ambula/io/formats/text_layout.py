@@ -64,6 +64,8 @@ def find_layout(path: Path, lines: list[str], decimal: str | None) -> Layout:
     numeric = [_is_mostly_values(cells) for cells in by_column]
 
     first_row = _first_row(lines, dialect, numeric, ragged)
+    if width == 1 and not dialect.labels:
+        first_row -= _is_worded_sample(lines[:first_row], by_column[0])
     _check_one_kind(path, lines[first_row:], dialect)
     headings = [] if dialect.labels else _headings(lines[:first_row], dialect, width)
     names = headings[0] if headings else list(dialect.labels)
@@ -204,6 +206,15 @@ def _is_faulty_row(line: str, dialect: Dialect, width: int) -> bool:
     if all(map(is_missing, cells)):
         return any(map(str.isalpha, line))
     return all(re.search(r"\d", cell) or is_missing(cell) for cell in cells) and _is_data(cells)
+
+
+def _is_worded_sample(above: list[str], cells: list[str]) -> bool:
+    """Whether "about 483" or the like stands between a one-word header and numbers of that size."""
+    if len(above) < 2 or len(split_unit(above[-2])[0].split()) != 1 or _RATE.search(above[-1]):
+        return False
+    worded = re.fullmatch(r"\s*[^\W\d_]+ (-?\d\d+|-?\d+\.\d+)\s*", above[-1])
+    numbers = [float(cell) for cell in cells if re.fullmatch(r"-?\d+(\.\d+)?", cell)]
+    return bool(worded and numbers and min(numbers) <= float(worded[1]) <= max(numbers))
 
 
 def _headings(above: list[str], dialect: Dialect, width: int) -> list[list[str]]:
