@@ -116,6 +116,14 @@ def test_firmware_that_reads_too_slowly_loses_bytes_in_this_simulation(board, tm
     assert "its UART lost bytes" in verdict.failed["frontend/full-scale-1"]
 
 
+def test_a_silent_line_at_another_rate_names_that_of_an_export():
+    ends = os.openpty()
+    with serial_link(os.ttyname(ends[1]), 115200, 1) as link:
+        assert "needs --baud 250000" in verify_port([], link, "board", 0.3).failed["hello"]
+    for end in ends:
+        os.close(end)
+
+
 def test_a_line_that_is_taken_or_unplugged(board):
     with board("atmega328p", ["ectopic"]) as (name, process):
         with serial_link(name, BAUD, 1), pytest.raises(InputError, match="another program"):
