@@ -9,8 +9,7 @@ from . import activity_table
 from .activity_table import FEATURES, STEADY_LABELS, Forest, Split, Tree
 from .c_table import table_files
 from .errors import InputError
-from .files import write_files
-from .stored_json import FilePath, reading, to_json
+from .stored_json import FilePath, reading, save, to_json
 
 _KIND, _FORMAT = "activity model", 1
 _SHIPPED = Path(__file__).parent / "models"
@@ -37,7 +36,7 @@ class ActivityModel:
             )
 
     def save(self, path: FilePath) -> None:
-        write_files(Path(path).parent, {Path(path).name: _to_json(self.table)})
+        save(path, _to_json(self.table))
 
 
 def model_table(model: Any) -> bytes:

@@ -1,6 +1,8 @@
 """Checks on what callers pass to the public functions."""
 
 from numbers import Real
+from os import PathLike
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -27,6 +29,12 @@ def whole_number(name: str, value: Any) -> int:
     if not checked.is_integer():
         raise InputError(f"{name} must be a whole number, not {checked:g}")
     return int(checked)
+
+
+def file_path(path: Any) -> Path:
+    if not isinstance(path, str | PathLike):
+        raise InputError(f"path must be the name of a file, not {type(path).__name__}")
+    return Path(path)
 
 
 def floats(name: str, values: ArrayLike) -> Floats:

@@ -65,7 +65,7 @@ class Monitor:
         engine: FixedEngine = "c",
         **settings: int,
     ) -> None:
-        self._stages = stage_bits([stages] if isinstance(stages, str) else stages)
+        self._stages = stage_bits(stages)
         tables = {"activity_model": model_table(activity_model)}
         self._labels = {"activity": list(LABELS)}
         if self._stages & declared.MOVEMENT:

@@ -17,8 +17,8 @@ _WIDTH = 6
 
 def stage_bits(names: Iterable[str]) -> int:
     bits = 0
-    for name in names:
-        if name not in declared.BIT_OF:
+    for name in names if isinstance(names, Iterable) and not isinstance(names, str) else [names]:
+        if not isinstance(name, str) or name not in declared.BIT_OF:
             raise InputError(f"a monitor's stages are {', '.join(declared.BIT_OF)}, not {name!r}")
         bits |= declared.BIT_OF[name]
     return bits | declared.BEATS if bits & declared.ECG else bits

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,13 +11,12 @@ from . import arguments, movement_file, movement_table
 from .blockwise.movement import Classes, classify_frames, cleaned_in_blocks, movement_in_blocks
 from .engines import EngineName
 from .errors import InputError
-from .files import write_files
 from .marked_ecg import FramedBeats
 from .methods import MethodName, method_number
 from .movement_class import MovementClass
 from .movement_input import FramedEcg, ecg_with_beats, frame_ecg
 from .series import whole
-from .stored_json import FilePath
+from .stored_json import FilePath, save
 from .study.movement_score import Merge, MovementScore, check_known, merged_labels
 from .trace import Floats, Ints
 
@@ -71,8 +69,7 @@ class MovementModel:
         return cls(*movement_file.read(path))
 
     def save(self, path: FilePath) -> None:
-        content = movement_file.to_file(self._by_label, self._method)
-        write_files(Path(path).parent, {Path(path).name: content})
+        save(path, self._identity())
 
     @property
     def labels(self) -> tuple[str, ...]:

@@ -7,9 +7,15 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from . import arguments
 from .errors import InputError
+from .files import write_files
 
 FilePath = str | PathLike[str]
+
+
+def save(path: FilePath, content: bytes) -> None:
+    write_files(arguments.file_path(path).parent, {Path(path).name: content})
 
 
 def to_json(kind: str, version: int, **content: Any) -> bytes:
@@ -29,8 +35,9 @@ def to_json(kind: str, version: int, **content: Any) -> bytes:
 @contextmanager
 def reading(path: FilePath, kind: str, newest_version: int) -> Iterator[dict[str, Any]]:
     """Whatever is wrong with the content while it is being used becomes an InputError."""
+    path = arguments.file_path(path)
     try:
-        stored = json.loads(Path(path).read_bytes())
+        stored = json.loads(path.read_bytes())
         if not isinstance(stored, dict) or stored.get("kind") != f"ambula {kind}":
             raise ValueError("it is another kind of file")
         if not 1 <= stored["format"] <= newest_version:

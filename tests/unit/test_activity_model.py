@@ -26,6 +26,9 @@ def test_format_1_opens_and_is_what_classifies(tmp_path):
     assert (labels[0], labels[-2]) == ("lying", "running")
     model.save(tmp_path / "new.json")
     assert ActivityModel.load(tmp_path / "new.json") == model
+    for call in (model.save, ActivityModel.load):
+        with pytest.raises(InputError, match="name of a file, not NoneType"):
+            call(None)
 
 
 @pytest.mark.parametrize(

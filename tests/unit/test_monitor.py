@@ -130,6 +130,7 @@ def test_nothing_in_gives_nothing_out():
     ("call", "cause"),
     [
         (lambda: Monitor(FS, ["hrv"]), "stages are qrs"),
+        (lambda: Monitor(FS, None), "stages are qrs.* not None"),
         (lambda: Monitor(FS, ["impact_lowrank", "impact_covariance"]), "not both"),
         (lambda: Monitor(FS, ["movement"]), "needs a MovementModel"),
         (lambda: Monitor(200, ["pep"]), "fs_hz must be from 250"),

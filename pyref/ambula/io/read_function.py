@@ -2,10 +2,9 @@
 
 import os
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Literal
 
-from ..errors import InputError
+from ..arguments import file_path
 from .read_options import ChannelName, ReadOptions
 from .signals import Signals
 
@@ -35,11 +34,9 @@ def read(
     """
     from .reading import open_recording
 
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"path must be the name of a file, not {type(path).__name__}")
     options = ReadOptions(
         *(fs, ecg, accel, scg, time, time_unit, ecg_unit, accel_unit, scg_unit),
         *(counts_per_mv, counts_per_g, decimal, empty_rows),
     )
-    with open_recording(Path(path), options, seconds) as recording:
+    with open_recording(file_path(path), options, seconds) as recording:
         return recording.load()

@@ -2,15 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import arguments
 from ..errors import InputError
-from ..files import write_files
-from ..stored_json import FilePath, reading, to_json
+from ..stored_json import FilePath, reading, save, to_json
 
 _KIND, _FORMAT = "impact calibration", 1
 _SMOOTHING_BEATS = 15
@@ -63,5 +61,4 @@ class ImpactCalibration:
             return cls(tuple(map(str, stored["levels"])), tuple(map(float, stored["typical_mv"])))
 
     def save(self, path: FilePath) -> None:
-        content = to_json(_KIND, _FORMAT, levels=self.levels, typical_mv=self.typical_mv)
-        write_files(Path(path).parent, {Path(path).name: content})
+        save(path, to_json(_KIND, _FORMAT, levels=self.levels, typical_mv=self.typical_mv))
