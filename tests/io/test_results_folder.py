@@ -109,7 +109,10 @@ def test_a_failure_while_files_are_moved_in_puts_the_old_ones_back(tmp_path, mon
     assert contents(tmp_path) == before
 
 
-def test_ctrl_c_while_files_are_moved_in_waits_for_the_last(tmp_path, monkeypatch):
+def test_ctrl_c_while_files_are_moved_in_waits_for_the_last(tmp_path, monkeypatch, request):
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
+
     def rename(source, target):
         signal.raise_signal(signal.SIGINT)
         os.rename(source, target)
