@@ -75,10 +75,10 @@ static AMB_NOINLINE void fit_gather(const amb_cancel *state, uint8_t rr_ticks, f
     }
     int16_t reach = (int16_t)(published ? 0 : rr_ticks + FIT_LAG);
     int16_t oldest = (int16_t)(state->r_age_ticks + start - (published ? 0 : FIT_LAG));
+    int16_t point[4] = {0, 0, 0, 0};
     amb_clear(moments, sizeof *moments);
     for (int16_t age = (int16_t)(state->r_age_ticks + end + 1);
          age <= oldest && age + reach < state->capacity; age++) {
-        int16_t point[4];
         if (fit_point(state, age, rr_ticks, point)) {
             fit_add(moments, point, state->fit.weights_q8);
         }

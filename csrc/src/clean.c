@@ -80,7 +80,9 @@ static void clean_interval(amb_clean *state, int16_t start_age, int16_t end_age,
 {
     amb_clean_line *line = &state->line;
     knot_grid grid = {start_age, end_age, (int16_t)line->knot_samples, 0, 0};
-    grid.count = (uint8_t)((start_age - end_age) / grid.spacing - 1);
+    /* The prover cannot see that on_time bounds the count, and needs the clamp. */
+    grid.count = (uint8_t)amb_clamp16((int16_t)((start_age - end_age) / grid.spacing - 1), 1,
+                                      AMB_CLEAN_KNOTS - 1);
     grid.after =
         (uint8_t)(grid.count - amb_clamp16((int16_t)(grid.count * 2 / 5), 0, MAX_KNOTS_BEFORE_R));
 

@@ -29,13 +29,16 @@ void amb_line_push(amb_clean_line *line, int16_t ecg_uv)
 
 AMB_INLINE int16_t *sample_aged(const amb_clean_line *line, uint16_t age)
 {
-    uint16_t at = (uint16_t)(line->newest - age);
-    return line->held_uv + (age > line->newest ? (uint16_t)(at + line->delay_samples + 1) : at);
+    int16_t at = (int16_t)((int16_t)line->newest - (int16_t)age);
+    return line->held_uv + (at < 0 ? at + (int16_t)line->delay_samples + 1 : at);
 }
 
 int16_t amb_line_mean(const amb_clean_line *line, uint16_t age)
 {
-    const int16_t *sample = sample_aged(line, (uint16_t)(age + line->knot_samples / 2));
+    /* The prover cannot see that the age is held, and needs the clamp. */
+    int16_t oldest = (int16_t)(age + line->knot_samples / 2);
+    const int16_t *sample =
+        sample_aged(line, (uint16_t)amb_clamp16(oldest, 0, (int16_t)line->delay_samples));
     const int16_t *last = line->held_uv + line->delay_samples;
     int32_t sum = 0;
     for (uint16_t count = line->knot_samples; count != 0; count--) {
@@ -82,12 +85,12 @@ void amb_line_rejoin(amb_clean_line *line, int16_t age, int16_t artefact_uv)
 
 bool amb_line_pull(amb_clean_line *line, amb_clean_result *result)
 {
+    if (line->done_age > line->delay_samples) {
+        amb_line_draw(line, (int16_t)(line->done_age - 2 * line->knot_samples), line->baseline_uv);
+    }
     if (line->filled < line->delay_samples) {
         line->filled++;
         return false;
-    }
-    if (line->done_age > line->delay_samples) {
-        amb_line_draw(line, (int16_t)(line->done_age - 2 * line->knot_samples), line->baseline_uv);
     }
     result->cleaned_uv = *sample_aged(line, line->delay_samples);
     return true;

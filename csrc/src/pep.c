@@ -169,7 +169,7 @@ static uint8_t follow_match(amb_pep *state, const int16_t *points_g_q14, uint16_
                             int16_t *change_ms_q6)
 {
     int16_t matches_q14[2 * AMB_PEP_REACH + 1];
-    amb_pep_track tracks[AMB_PEP_REACH]; /* no two peaks are neighbours */
+    amb_pep_track tracks[AMB_PEP_REACH];
     int16_t jump_q4 = lower_of(JUMP_COST_Q4, (int16_t)(state->absent_cost_q4 + FADE_COST_Q4));
     uint8_t count = 0, best = 0;
     bool jumped = false;
@@ -190,6 +190,7 @@ static uint8_t follow_match(amb_pep *state, const int16_t *points_g_q14, uint16_
             state->match_q14 = match_q14;
         }
         count++;
+        i++; /* no two peaks are neighbours */
     }
     if (count == 0) {
         return 0;

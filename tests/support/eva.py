@@ -123,9 +123,10 @@ def _annotated_copy(source, hints, folder):
         assert not _SOUND_HINT.sub("", annotation), f"{annotation} is more than a hint"
         text = (copy / name).read_text()
         assert text.count(code) == 1, f"the hint for `{code}` in {name} has lost its place"
-        if not annotation.startswith("loop"):
-            annotation = annotation.replace("; ", "; */ /*@ ")
-        (copy / name).write_text(text.replace(code, f"/*@ {annotation} */ {code}"))
+        comment = f"/*@ {annotation} */"
+        if not annotation.startswith("loop"):  # each on an empty statement of its own
+            comment = comment.replace("; ", "; */ ; /*@ ").removesuffix("/*@ */")
+        (copy / name).write_text(text.replace(code, f"{comment} {code}"))
     return copy
 
 

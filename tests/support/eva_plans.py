@@ -1,5 +1,6 @@
 """What Eva proves of each stage, and the hints that it needs. docs/evidence.md sums this up."""
 
+from dataclasses import replace
 from itertools import pairwise
 
 from support.boards import shipped_vectors
@@ -8,7 +9,8 @@ from support.eva import Plan
 UNROLL = "-eva-min-loop-unroll {}".format
 UNROLL_COUNTED = "-eva-auto-loop-unroll 64"
 SUBDIVIDE = "-eva-subdivide-non-linear 100"
-ARITHMETIC = ("signed_overflow", "division_by_zero")
+OVERFLOW = ("signed_overflow",)
+ARITHMETIC = (*OVERFLOW, "division_by_zero")
 MEAN_Q8 = (-5400, 5400)
 
 
@@ -145,7 +147,7 @@ def motion(fs_hz):
 
 def scg_band():
     bounds = {"oldest": (0, 275), "newest": (0, 30)}
-    return Plan("scg_band", bounds=bounds, options=UNROLL(32), unproved=("signed_overflow",))
+    return Plan("scg_band", bounds=bounds, options=UNROLL(32), unproved=OVERFLOW)
 
 
 def ensemble():
@@ -157,9 +159,119 @@ def movement():
     return Plan("movement", cases, options=UNROLL(65), unproved=ARITHMETIC)
 
 
+def pep():
+    file = "src/pep.c"
+    hints = (
+        ("src/scg_shape.c", "if (bend == 0) {", classes("bend", 0, 1)),
+        (file, "correlate(state, matches_q14);\n", "dynamic_split count;"),
+        (file, "for (uint8_t i = 1; i < 2 * AMB_PEP_REACH; i++) {", "loop unroll 0;"),
+        (file, "if (!is_turn(&matches_q14[i], true)) {", "dynamic_split i;"),
+        (file, "if (state->rest_ms_q6 != 0) {", classes("state->rest_ms_q6", 0, 1)),
+    )
+    bounds = {"track_count": (0, 16)}
+    return Plan("pep", bounds=bounds, hints=hints, options=UNROLL(130), unproved=OVERFLOW)
+
+
+def emd():
+    file = "src/emd.c"
+    hints = (
+        ("src/scg_shape.c", "while (bits < most", "loop unroll 18;"),
+        (file, "for (uint8_t i = 1; i < AMB_SCG_POINTS; i++) {", "loop unroll 128;"),
+        (file, "for (int16_t i = skipped;", "split skipped; split count;"),
+        (file, "for (int16_t i = skipped;", "loop unroll 5;"),
+        (file, "int32_t chord_before = 0", "split first;"),
+        (file, "for (; knot < state->end_knot;", "loop unroll 70;"),
+    )
+    return Plan("emd", hints=hints, unproved=OVERFLOW)
+
+
+def on_ticks(stage, history, hints, bounds, unproved, options=""):
+    hints = (
+        ("src/ticks.h", "*age_ticks = (int16_t)(", "split *age_ticks < 16000;"),
+        (f"src/{stage}.c", "int16_t age = (int16_t)(-1 -", "split time_q14 < 0;"),
+        *hints,
+    )
+    bounds = {"newest": (0, history - 1), **bounds}
+    return Plan(stage, ({"history_ticks": history},), (), bounds, hints, options, unproved)
+
+
+def cancel(history):
+    file = "src/cancel_fit.c"
+    hints = (
+        (file, "bool published = state->published;", "split state->published; split rr_ticks;"),
+        (file, "for (int16_t age = (int16_t)(state->r_age", "loop unroll 0;"),
+        (file, "return state->history + 4 *", "split at < 0;"),
+        (file, "for (; size != 0; size >>= 1) {", "loop unroll 33;"),
+    )
+    return on_ticks("cancel", history, hints, {"r_age_ticks": (-2, 16000)}, OVERFLOW, UNROLL(5))
+
+
+def waves(history):
+    file, each_tick = (
+        "src/waves_search.c",
+        "for (int16_t tick = 0; tick < AMB_WAVES_T_TICKS; tick++)",
+    )
+    loops = (
+        "for (; count > 0; count--, one++",
+        "for (uint8_t i = 0; i < AMB_WAVES_QRS_POINTS; i++) {\n        search->shape[i] = wave_sig",
+        each_tick + " {\n            shape",
+        each_tick + " {\n        if",
+        "while (tick < furthest &&",
+    )
+    hints = (
+        ("src/waves.c", "for (int16_t *held =", "loop unroll 4;"),
+        (file, "return state->history[at < 0", "split at < 0;"),
+        (file, "if (published) {", "split published;"),
+        *((file, loop, "loop unroll 57;") for loop in loops),
+    )
+    bounds = {"r_age_ticks": (-4, 16000), "usual.learnt": (0, 3)}
+    return on_ticks("waves", history, hints, bounds, ARITHMETIC)
+
+
+def cleaner(stage, case, hints, bounds):
+    file, ages = "src/clean_line.c", (0, case["delay_samples"])
+    overdue = "line->done_age > line->delay_samples"
+    hints = (
+        (file, "return line->held_uv + (at < 0", "split at < 0;"),
+        (file, f"if ({overdue}) {{", f"split {overdue};"),
+        *hints,
+    )
+    bounds = {"line.newest": ages, "line.done_age": ages, **bounds}
+    return Plan(stage, (case,), bounds=bounds, hints=hints, unproved=ARITHMETIC)
+
+
+def clean(fs_hz, delay):
+    file, each_knot = "src/clean.c", "for (uint8_t knot = 0; knot < grid.count; knot++)"
+    hints = (
+        (file, "while (state->seen[slot] >> bits", "loop unroll 9;"),
+        (file, "grid.after =", "split grid.count;"),
+        (file, each_knot + " {\n        means", "loop unroll 54;"),
+    )
+    return cleaner("clean", {"fs_hz": fs_hz, "delay_samples": delay}, hints, {})
+
+
+def clean_published(fs_hz, delay):
+    model = model_of("clean_published/moving-125hz")
+    within_line = "loop invariant line->held_uv <= sample <= last;"
+    plan = cleaner(
+        "clean_published",
+        {"fs_hz": fs_hz, "delay_samples": delay, "model": model},
+        [("src/clean_line.c", "for (; count != 0; count--) {", within_line)],
+        {"framer.waiting": (0, 3), "framer.newest": (0, delay - 1), "framer.filled": (0, delay)},
+    )
+    options = f"{UNROLL(33)} -eva-slevel-function amb_clean_published_step:20,amb_beat_step:20"
+    return replace(plan, apart=("the_state.framer.waiting",), options=options)
+
+
 # The slowest first, for the sake of parallel runs.
 PLANS = [
     qrs(),
+    cancel(150),
+    clean_published(125, 250),
+    waves(350),
+    emd(),
+    pep(),
+    clean(250, 500),
     impact("lowrank", 64, 6),
     impact("lowrank", 32, 4),
     impact("covariance", 16, 4),
