@@ -110,7 +110,8 @@ def test_uneven_times_keep_the_beats_on_time(read, kind):
 
 
 @pytest.mark.parametrize(
-    ("packet_rows", "jitter_ms", "stall_ms"), [(20, 40, 0), (8, 60, 0), (10, 3, 400), (1, 1, 200)]
+    ("packet_rows", "jitter_ms", "stall_ms"),
+    [(20, 40, 0), (8, 60, 0), (10, 3, 400), (1, 1, 200), (1, 15, 0)],
 )
 def test_stamps_of_arrival_do_not_warp_the_signal(read, packet_rows, jitter_ms, stall_ms):
     sent_ms = 4 * ROW[::packet_rows]
@@ -127,6 +128,34 @@ def test_lost_packets_become_gaps(read, share):
     kept[:20] = kept[-20:] = True
     ecg = read({"t_ms": (ROW // 20 * 80)[kept], "ecg": ECG_MV[kept]}).ecg
     assert ecg.fs == 250
+    np.testing.assert_array_equal(ecg.values, np.where(kept, ECG_MV, np.nan))
+
+
+def lossy_link(packet_rows, jitter_ms, share):
+    random, packet = np.random.RandomState(1), ROW // packet_rows
+    sent_ms = 4 * ROW[::packet_rows]
+    arrived_ms = np.maximum.accumulate(sent_ms + random.uniform(0, jitter_ms, len(sent_ms)))
+    arrives = random.rand(len(sent_ms)) > share
+    arrives[[0, -1]] = True
+    kept = arrives[packet]
+    return kept, {"t_ms": arrived_ms[packet][kept].round(), "ecg": ECG_MV[kept]}
+
+
+@pytest.mark.parametrize(("packet_rows", "jitter_ms", "share"), [(5, 5, 0.01), (73, 15, 0.05)])
+def test_packets_lost_among_late_ones_leave_the_rate_alone(tmp_path, packet_rows, jitter_ms, share):
+    kept, columns = lossy_link(packet_rows, jitter_ms, share)
+    np.savez(tmp_path / "a.npz", **columns)
+    ecg = ambula.read(tmp_path / "a.npz").ecg  # the fixture's blocks hold too few packets
+    assert ecg.fs == pytest.approx(250, abs=0.05)
+    np.testing.assert_array_equal(ecg.values, np.where(kept, ECG_MV, np.nan))
+
+
+def test_losses_that_delays_can_hide_get_a_warning_whose_remedy_works(read):
+    kept, columns = lossy_link(10, 80, 0.05)
+    with pytest.warns(UserWarning, match="too unevenly to tell where any were lost") as caught:
+        read(columns)
+    assert len(caught) == 1
+    ecg = read({**columns, "sample": ROW[kept]}, time="sample", fs=250).ecg
     np.testing.assert_array_equal(ecg.values, np.where(kept, ECG_MV, np.nan))
 
 

@@ -11,6 +11,8 @@ from ..trace import Floats, Ints
 
 _FEWEST_STAMPS = 16
 _SHORTEST_BURST_ROWS, _BURST_SHARE = 4, 0.005
+_CROWDED_SHARE = 0.05  # of rows that come with, or just after, the one before
+_ROUNDS = 4
 _WINDOW_STAMPS, _WINDOW_ROWS = 32, 512  # a delay is made up within the longer of these
 
 
@@ -20,11 +22,30 @@ def come_in_bursts(steps: Floats, counts: Ints, pace: float) -> bool:
         return False
     hurried = np.repeat(steps < pace * counts / 4, counts)
     in_runs = np.convolve(hurried, np.ones(_SHORTEST_BURST_ROWS)) == _SHORTEST_BURST_ROWS
-    return bool(np.median(counts) > 2 or in_runs.mean() > _BURST_SHARE)
+    if np.median(counts) > 2 or in_runs.mean() > _BURST_SHARE:
+        return True
+    crowded_share = (hurried.sum() + (counts - 1).sum()) / counts.sum()
+    if crowded_share < _CROWDED_SHARE or _tick(steps, pace) > pace / 2:
+        return False  # a coarse clock also gives several rows one stamp
+    return _is_made_up(steps - counts * (steps.sum() / counts.sum()))
 
 
-def as_sampled(steps: Floats, counts: Ints) -> tuple[Floats, Floats]:
-    """The steps without the delays, and the pace of the rows within each."""
+def _tick(steps: Floats, pace: float) -> float:
+    """The least by which steps differ: the stamps' resolution, if they vary at all."""
+    sizes = np.unique(np.append(np.round(steps / pace, 2), 0))
+    return pace * float(np.diff(sizes).min(initial=np.inf))
+
+
+def _is_made_up(excess: Floats) -> bool:
+    """Uneven steps of sampling add up as a random walk does. Delays cancel."""
+    sums = np.convolve(excess, np.ones(_FEWEST_STAMPS), "valid")
+    step_range, sum_range = (np.ptp(np.percentile(each, [10, 90])) for each in (excess, sums))
+    return bool(sum_range < step_range * np.sqrt(_FEWEST_STAMPS) / 2)
+
+
+def as_sampled(steps: Floats, counts: Ints) -> tuple[Floats, Floats, bool]:
+    """The steps without the delays, the pace of the rows within each, and whether rows seem lost
+    among delays so long that they could pass for a loss, or hide one."""
     from scipy.ndimage import minimum_filter1d, uniform_filter1d
 
     times, rows = (np.concatenate([[0], np.cumsum(each)]) for each in (steps, counts))
@@ -33,14 +54,19 @@ def as_sampled(steps: Floats, counts: Ints) -> tuple[Floats, Floats]:
     pace = _usual_pace(times, rows, packet_rows)
     # A packet that is shorter than the others is complete sooner, without being early.
     shortfall = np.append((packet_rows - counts).clip(0), 0)
-    for _ in range(2):  # the losses show best at the right pace, and the pace without them
+    for _ in range(_ROUNDS):  # the losses show best at the right pace, and the pace without them
         lost = _lost_rows(times / pace - rows + shortfall, packet_rows, window)
-        places = rows + np.concatenate([[0], np.cumsum(lost)])
-        pace = float(np.polyfit(places, times, 1)[0])
-    earliest = minimum_filter1d(times - pace * (places - shortfall), window)
+        pace = _pace_between_losses(times, rows - shortfall, lost) or pace
+    places = rows + np.concatenate([[0], np.cumsum(lost)])
+    pace = float(np.polyfit(places, times, 1)[0])
+    late = times - pace * (places - shortfall)
+    earliest = minimum_filter1d(late, window)
     drift = uniform_filter1d(earliest, 4 * window)  # of the sensor's clock against the stamps'
     paces = np.maximum(pace + np.diff(drift) / counts, pace / 2)
-    return paces * counts + pace * lost, paces
+    half_packet = pace * packet_rows / 2
+    seems_lossy = lost.any() or np.ptp(earliest) > max(half_packet, pace)
+    delay = np.percentile(late - earliest, 99) - _tick(steps, pace)
+    return paces * counts + pace * lost, paces, bool(seems_lossy and delay > half_packet)
 
 
 def _usual_pace(times: Floats, rows: Ints, packet_rows: float) -> float:
@@ -56,6 +82,19 @@ def _usual_pace(times: Floats, rows: Ints, packet_rows: float) -> float:
     third = max(1, len(seen) // 3)
     densest = int(np.argmin(seen[third:] - seen[:-third]))
     return float(seen[densest : densest + third + 1].mean())
+
+
+def _pace_between_losses(times: Floats, rows: Floats, lost: Floats) -> float | None:
+    """A line through the losses would not do: their sizes take up any error in the pace."""
+    stretch = np.concatenate([[0], np.cumsum(lost > 0)])
+    stamps = np.bincount(stretch)
+    times, rows = (each - (np.bincount(stretch, each) / stamps)[stretch] for each in (times, rows))
+    spreads, products = np.bincount(stretch, rows * rows), np.bincount(stretch, rows * times)
+    if not (usable := spreads > 0).any():
+        return None
+    # A median, since a stretch may still hide a loss.
+    paces, weights = products[usable] / spreads[usable], stamps[usable]
+    return max(0.0, float(np.median(np.repeat(paces, weights))))
 
 
 def _lost_rows(late_rows: Floats, packet_rows: float, window: int) -> Floats:

@@ -27,7 +27,7 @@ def rising_times(stamps: Series, name: str, cleanup: ExitStack) -> Series:
     before as in a packet, are spread evenly up to the next stamp."""
     stamps = _without_strays(stamps, name, cleanup)
     tolerance, step = _pace(stamps, name)
-    times, start, elapsed = Spool(cleanup), 0, 0.0
+    times, start, elapsed, warned = Spool(cleanup), 0, 0.0, False
     while True:
         block = stamps[start : start + BLOCK_SAMPLES]
         rows, at_end = _fresh_rows(block, tolerance), start + len(block) == len(stamps)
@@ -37,7 +37,15 @@ def rising_times(stamps: Series, name: str, cleanup: ExitStack) -> Series:
         elapsed += step * rows[0]
         counts, steps = np.diff(rows), _unwrapped(block[rows], start + rows, step, name)
         if come_in_bursts(steps, counts, step):
-            steps, paces = as_sampled(steps, counts)
+            steps, paces, in_doubt = as_sampled(steps, counts)
+            if in_doubt and not warned:
+                warned = True
+                warnings.warn(
+                    f"{name} shows when rows arrived, too unevenly to tell where any were lost, "
+                    "so intervals may be off: if the file counts its samples, give that column "
+                    "as --time, with --fs",
+                    stacklevel=2,
+                )
             # The last stamps are judged better with those that follow, in the next block.
             kept = len(steps) if at_end else len(steps) * 7 // 8
             rows, counts, steps, paces = rows[: kept + 1], counts[:kept], steps[:kept], paces[:kept]
