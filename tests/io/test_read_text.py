@@ -184,6 +184,19 @@ def test_two_joined_lines_are_a_gap_of_two(read, first):
     np.testing.assert_array_equal(values, [*COUNTS[:first], np.nan, np.nan, *COUNTS[first + 2 :]])
 
 
+@pytest.mark.parametrize("pair", [(12, 14), (5, 7), (-3, 1)])
+def test_small_and_negative_counts_joined(read, pair):
+    start, end = f"{pair[0]}\n" * 200, f"{pair[1]}\n" * 200
+    with pytest.warns(UserWarning, match="sample 201 is .*, two lines joined"):
+        values = read(f"{start}{pair[0]}{pair[1]}\n{end}", fs=250).values
+    np.testing.assert_array_equal(values, np.repeat([pair[0], np.nan, pair[1]], [200, 2, 200]))
+
+
+def test_digits_that_fit_by_chance_in_a_lively_signal_are_no_join(read):
+    counts = [-17, 20, -9, 2, 2, 28, 6, 6, -27, 15] * 50
+    assert read("".join(f"{count}\n" for count in counts), fs=250).values.tolist() == counts
+
+
 @pytest.mark.parametrize(("line", "count"), [("30000", 30000), ("65480", -56)])
 def test_a_spike_or_an_unsigned_negative_is_no_join(read, line, count):
     values = read(with_line(DUMP, 701, f"80\n{line}\n300", 3), fs=250).values

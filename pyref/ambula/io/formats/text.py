@@ -25,12 +25,12 @@ from .text_cells import (
     is_number,
     is_value,
 )
+from .text_joins import find_joins
 from .text_layout import Layout, find_layout
 from .text_lines import chunks_of_lines, is_text
 
 _DAMAGED_SHARE, _DAMAGED_LINES = 0.02, 5  # more than both is no accident
 _LINES_COMPARED, _FEWEST_COMPARED = 500, 100
-_LEAST_JOINED = 50  # smaller counts, joined, cannot be told from a spike
 
 
 def open_text(path: Path, options: ReadOptions, cleanup: ExitStack) -> Source | None:
@@ -50,17 +50,6 @@ def open_text(path: Path, options: ReadOptions, cleanup: ExitStack) -> Source | 
         return [mapped(table, partial(np.take, indices=each, axis=1)) for each in places]
 
     return Source(path, layout.columns, load, (path,), is_table=True)
-
-
-def _is_join(before: float, value: float, after: float) -> bool:
-    """Whether its digits are those of two numbers, each near its neighbour."""
-    if any(0 < 2**bits - value < 16 * max(before, after) for bits in (16, 24, 32)):
-        return False  # a negative count, printed as unsigned
-    digits = f"{value:.0f}" if value.is_integer() else ""
-    return any(
-        0.5 < int(digits[:cut]) / before < 2 and after / 2 < int(digits[cut:]) < 2 * after
-        for cut in range(1, len(digits))
-    )
 
 
 class _Parser:
@@ -149,20 +138,12 @@ class _Parser:
         return fewer_decimals or leaps
 
     def _joins_as_gaps(self, rows: Floats, earlier_rows: int) -> Floats:
-        """A serial line that loses a line end turns 512 and 514 into 512514."""
-        if len(rows) < 2:
-            return rows
-        values = np.pad(rows[:, 0], 1, "reflect")
-        before, own, after = values[:-2], values[1:-1], values[2:]
-        suspects = np.flatnonzero((before >= _LEAST_JOINED) & (own > _LEAST_JOINED * before))
-        joins = [at for at in suspects if _is_join(before[at], own[at], after[at])]
+        joins = find_joins(rows[:, 0])
         if not joins:
             return rows
-        fault = f"sample {earlier_rows + joins[0] + 1} is {own[joins[0]]:.0f}, two lines joined"
-        self._damaged, self._first_damaged = (
-            self._damaged + len(joins),
-            self._first_damaged or fault,
-        )
+        fault = f"sample {earlier_rows + joins[0] + 1} is {rows[joins[0], 0]:.0f}, two lines joined"
+        self._damaged += len(joins)
+        self._first_damaged = self._first_damaged or fault
         rows[joins] = nan
         return np.insert(rows, joins, nan, axis=0)
 
