@@ -1,4 +1,4 @@
-// Firmware for `ambula verify --serial PORT --baud 250000`.
+// Firmware for `ambula verify --serial PORT`.
 #include <Arduino.h>
 #include <ambula.h>
 

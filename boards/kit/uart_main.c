@@ -1,4 +1,4 @@
-/* Firmware for `ambula verify --serial PORT --baud 250000`, on an ATmega's first UART. */
+/* Firmware for `ambula verify --serial PORT`, on an ATmega's first UART. */
 #include <avr/io.h>
 #include <stdint.h>
 

@@ -67,7 +67,7 @@ def verify_serial(name, vectors, timeout_s=60, on_done=lambda: None):
 def test_a_small_part_passes_what_fits_and_says_what_does_not(board):
     stages = "activity,ectopic,impact_covariance"
     with board("atmega328p", stages.split(",")) as (name, _):
-        done = ambula("verify", "--serial", name, "--baud", BAUD, "--timeout", 60, "--json")
+        done = ambula("verify", "--serial", name, "--timeout", 60, "--json")
         report = json.loads(done.stdout)
         assert (done.returncode, report["failures"]) == (0, {})
         assert "bytes of RAM, has 1472" in report["not_fitting"]["impact_covariance/moving-200hz"]
@@ -114,6 +114,14 @@ def test_firmware_that_reads_too_slowly_loses_bytes_in_this_simulation(board, tm
     with board("atmega328p", ["frontend"], main=main) as (name, _):
         verdict = verify_serial(name, [shipped_vectors()["frontend/full-scale-1"]])
     assert "its UART lost bytes" in verdict.failed["frontend/full-scale-1"]
+
+
+def test_the_usual_rate_is_that_of_an_export():
+    ends = os.openpty()
+    done = ambula("verify", "--serial", os.ttyname(ends[1]), "--timeout", 0.3)
+    assert f"running, at {BAUD} baud?" in done.stdout + done.stderr
+    for end in ends:
+        os.close(end)
 
 
 def test_a_silent_line_at_another_rate_names_that_of_an_export():

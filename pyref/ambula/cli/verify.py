@@ -12,6 +12,7 @@ from ..errors import InputError
 from ..files import write_files
 from ..io.read_options import ReadOptions
 from ..stages import STAGES
+from ..target.links import EXPORT_BAUD
 from .input_options import reads_recordings
 from .options import BOARD_HELP, Json, Portable, Source
 from .progress import progress
@@ -20,7 +21,6 @@ if TYPE_CHECKING:
     from ..proof.vector import Vector
     from ..target.verify import Verdict
 
-_BAUD = 115200
 _TIMEOUT_S = 10
 _MAX_TIMEOUT_S = 86400
 
@@ -42,7 +42,7 @@ def verify(
         str | None, typer.Option(metavar="PORT", help="Test your port: a board on a serial line.")
     ] = None,
     baud: Annotated[
-        int | None, typer.Option(metavar="N", help=f"For --serial. Default: {_BAUD}.")
+        int | None, typer.Option(metavar="N", help=f"For --serial. Default: {EXPORT_BAUD}.")
     ] = None,
     timeout: Annotated[
         float | None,
@@ -98,7 +98,7 @@ def verify(
         _write_device(write_device, cases)
         return
     if is_port:
-        verdict = _on_port(cases, command, serial or "", baud or _BAUD, timeout or _TIMEOUT_S)
+        verdict = _on_port(cases, command, serial or "", baud or EXPORT_BAUD, timeout or _TIMEOUT_S)
     else:
         verdict = _on_core(cases, board, source, portable)
     verdict.require_evidence(cases, named)

@@ -16,7 +16,7 @@ from ..errors import InputError
 _EXIT_WAIT_S = 1
 _SERIAL_POLL_S = 0.05
 _BITS_PER_BYTE = 10
-_EXPORT_BAUD = 250000
+EXPORT_BAUD = 250000
 
 
 class PortFault(Exception):
@@ -122,8 +122,8 @@ class _SerialLine:
 
         self.byte_s = _BITS_PER_BYTE / baud
         self.advice = f"is the firmware running, at {baud} baud?"
-        if baud != _EXPORT_BAUD:
-            self.advice += f" An export's firmware needs --baud {_EXPORT_BAUD}."
+        if baud != EXPORT_BAUD:
+            self.advice += f" An export's firmware needs --baud {EXPORT_BAUD}."
         try:
             self._line = serial.Serial(
                 name, baud, timeout=_SERIAL_POLL_S, write_timeout=timeout_s, exclusive=True
