@@ -116,10 +116,11 @@ def test_firmware_that_reads_too_slowly_loses_bytes_in_this_simulation(board, tm
     assert "its UART lost bytes" in verdict.failed["frontend/full-scale-1"]
 
 
-def test_the_usual_rate_is_that_of_an_export():
+@pytest.mark.parametrize(("flags", "baud"), [([], BAUD), (["--baud", 9600], 9600)])
+def test_the_rate_is_that_of_an_export_unless_given(flags, baud):
     ends = os.openpty()
-    done = ambula("verify", "--serial", os.ttyname(ends[1]), "--timeout", 0.3)
-    assert f"running, at {BAUD} baud?" in done.stdout + done.stderr
+    done = ambula("verify", "--serial", os.ttyname(ends[1]), "--timeout", 0.3, *flags)
+    assert f"running, at {baud} baud?" in done.stdout + done.stderr
     for end in ends:
         os.close(end)
 
