@@ -192,6 +192,11 @@ def test_small_and_negative_counts_joined(read, pair):
     np.testing.assert_array_equal(values, np.repeat([pair[0], np.nan, pair[1]], [200, 2, 200]))
 
 
+def test_a_round_spike_among_small_counts_is_no_join(read):
+    counts = [30] * 200 + [3000] + [0] * 200
+    assert read("".join(f"{count}\n" for count in counts), fs=250).values.tolist() == counts
+
+
 def test_digits_that_fit_by_chance_in_a_lively_signal_are_no_join(read):
     counts = [-17, 20, -9, 2, 2, 28, 6, 6, -27, 15] * 50
     assert read("".join(f"{count}\n" for count in counts), fs=250).values.tolist() == counts
